@@ -1,6 +1,7 @@
 package noise
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,10 +11,15 @@ import (
 )
 
 const (
-	linePoints = 8
+	// A line has so many points, and is of use if so many have a value.
+	linePoints, leastPoints = 8, 6
 	// A kink leaves two third differences below this share of the largest.
 	besideKink = 0.01
 )
+
+// places holds the steps along a line at which its points lie. They are roots, with no
+// common measure: evenly spaced values of a rounded F can lie exactly on a straight line.
+var places = [linePoints]float64{1, math.Sqrt(5), math.Sqrt(10), math.Sqrt(15), math.Sqrt(26), math.Sqrt(35), math.Sqrt(51), math.Sqrt(62)}
 
 // line is what the values along one line show.
 type line struct {
@@ -34,36 +40,36 @@ func readLine(f *objective.Func, z, steps []float64) (line, error) {
 	for k := range points {
 		points[k] = f.At(make([]float64, len(steps)))
 		points[k].Probe = true
-		kernels.AxpyTo(points[k].Z, float64(k+1), steps, z)
+		kernels.AxpyTo(points[k].Z, places[k], steps, z)
 		f.Bounds().Project(points[k].Z)
 	}
 	readings, err := f.Read(points...)
-	if err != nil || slices.ContainsFunc(readings, func(r estimate.Reading) bool { return r.Failed }) {
+	var at, values []float64
+	var magnitude float64
+	for k, r := range readings {
+		if !r.Failed {
+			at, values, magnitude = append(at, places[k]), append(values, r.Value), cmp.Or(magnitude, r.Magnitude)
+		}
+	}
+	if err != nil || len(values) < leastPoints {
 		return line{failed: true}, err
 	}
-	values := make([]float64, linePoints)
-	for k, r := range readings {
-		values[k] = r.Value
-	}
-	seen := analyse(values)
-	seen.magnitude = readings[0].Magnitude
+	seen := analyse(at, values)
+	seen.magnitude = magnitude
 	return seen, nil
 }
 
-func analyse(values []float64) line {
+func analyse(at, values []float64) line {
 	seen, repeats := line{leastChange: math.Inf(1), span: slices.Max(values) - slices.Min(values)}, 0
-	first := differences(values)
-	for _, change := range first {
-		if change == 0 {
+	for k, v := range values[1:] {
+		if v == values[k] {
 			repeats++
 		} else {
-			seen.leastChange = min(seen.leastChange, math.Abs(change))
+			seen.leastChange = min(seen.leastChange, math.Abs(v-values[k]))
 		}
 	}
-	third := differences(differences(first))
-	fourth := differences(third)
-	const fourthVariance = 70 // of a fourth difference, for terms of variance 1
-	seen.flat, seen.level = repeats > 1, kernels.Norm(fourth)/math.Sqrt(fourthVariance*float64(len(fourth)))
+	third, fourth := differences(at, values, 3), differences(at, values, 4)
+	seen.flat, seen.level = repeats > 1, kernels.Norm(fourth)/math.Sqrt(float64(len(fourth)))
 	seen.ragged = slices.Min(fourth) < 0 && slices.Max(fourth) > 0
 	kernels.Abs(third, third)
 	slices.Sort(third)
@@ -71,8 +77,22 @@ func analyse(values []float64) line {
 	return seen
 }
 
-func differences(v []float64) []float64 {
-	changes := make([]float64, len(v)-1)
-	kernels.Sub(changes, v[1:], v[:len(changes)])
-	return changes
+// differences returns the divided differences of an order, each scaled to have the
+// variance of one value.
+func differences(at, values []float64, order int) []float64 {
+	all, weights := make([]float64, len(values)-order), make([]float64, order+1)
+	for k := range all {
+		window := at[k:][:order+1]
+		for i := range window {
+			weights[i] = 1
+			for j := range window {
+				if j != i {
+					weights[i] /= window[i] - window[j]
+				}
+			}
+			all[k] += float64(weights[i] * (values[k+i] - values[k]))
+		}
+		all[k] /= kernels.Norm(weights)
+	}
+	return all
 }

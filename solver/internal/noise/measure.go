@@ -16,7 +16,8 @@ const (
 	leastStep, stepSpread = 0.05, 0.2
 	// They are cut by these factors to tell noise from shape, and reversed after a
 	// failed value; and grow while values repeat, up to a share of the variable's size.
-	shapeCut, failureCut, widening, widestStep = 32, 4, 16, 0.1
+	// No number of failures undoes a widening, or the line that failed would come again.
+	shapeCut, failureCut, widening, widestStep = 32, 3, 16, 0.1
 
 	// A line on which f changes by this many times its scale may cross the whole range
 	// of some variable. It is cut by this factor, and its level ignored.
@@ -28,8 +29,6 @@ const (
 	// Up to this many roundings, a level needs no second line; and up to
 	// plainRounding it is no more than that of any float64.
 	nearRounding, plainRounding = 100, 4
-	// A level below this share of the least change was found between two roundings.
-	belowQuantum = 1e-6
 	// The margin on an estimate from so few points.
 	margin = 1.5
 )
@@ -88,7 +87,7 @@ func (l *Level) measure(f *objective.Func, from, z, steps []float64, expected bo
 			continue
 		}
 		persisted = false
-		if overlong := seen.ragged && seen.span > longSpan*l.Scale() && wildShare*seen.span > seen.level; overlong && lines < maxLines/2 {
+		if overlong := seen.ragged && seen.span > longSpan*l.Scale() && wildShare*seen.span > seen.level; overlong && !widened && lines < maxLines/2 {
 			kernels.Scale(1.0/longCut, steps)
 			continue
 		}
@@ -100,7 +99,7 @@ func (l *Level) measure(f *objective.Func, from, z, steps []float64, expected bo
 			found = 0 // shape at every scale, as at the foot of a square root
 		}
 	}
-	if widened && (math.IsInf(found, 1) || found < belowQuantum*quantum) {
+	if widened && math.IsInf(found, 1) {
 		found = quantum / math.Sqrt(12) // the deviation of a uniform error
 	}
 	if found <= plainRounding*Roundoff*l.Scale() || math.IsInf(found, 1) {

@@ -103,11 +103,22 @@ func TestALevelErrsOnTheHighSide(t *testing.T) {
 	}
 }
 
-// A line on which each step climbs as many stairs is straight.
 func TestFewDigitsAreNeverMissed(t *testing.T) {
-	levels, _ := scene{f: func(x float64) float64 { return math.Round((2+x)*1e5) / 1e5 }, radius: 1e-7}.levels(t)
-	if levels[0] < 1e-7 {
-		t.Errorf("the least level is %g", levels[0])
+	sixDigits := func(x float64) float64 { return math.Round((2+x)*1e5) / 1e5 }
+	oftenFailing := func(x float64) float64 {
+		if x != 0 && math.Float64bits(x)%7 == 0 {
+			return math.NaN()
+		}
+		return sixDigits(x)
+	}
+	for _, s := range []scene{
+		{name: "on a line within one stair", f: sixDigits, radius: 1e-7},
+		{name: "on a straight line over many", f: sixDigits, radius: 1e-3},
+		{name: "among scattered failures", f: oftenFailing, radius: 1e-7},
+	} {
+		if levels, _ := s.levels(t); levels[0] < 1e-7 {
+			t.Errorf("%s: the least level is %g", s.name, levels[0])
+		}
 	}
 }
 
