@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/descent"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
@@ -351,10 +351,8 @@ func (s *search) apartFrom(base Case, cases []Case) ([]bool, error) {
 	var middles []estimate.Point
 	for i, c := range cases {
 		if s.region.Distance(base.Y, c.Y) > sameMaximum {
-			y := slices.Clone(c.Y)
-			kernels.Axpy(1, base.Y, y)
-			kernels.Scale(0.5, y)
-			far, middles = append(far, i), append(middles, s.Point(s.x, Case{Y: y, Sample: c.Sample}))
+			middle := Case{Y: constraint.Midpoint(base.Y, c.Y), Sample: c.Sample}
+			far, middles = append(far, i), append(middles, s.Point(s.x, middle))
 		}
 	}
 	values, err := s.read(s.f, middles)

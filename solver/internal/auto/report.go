@@ -38,10 +38,7 @@ func (m *auto) list(cases []audit.Case) {
 	if m.r.Y.Len() == 0 && !m.options.WorstSample {
 		return
 	}
-	m.r.Findings.Cases = nil
-	for _, c := range m.Auditor.Distinct(cases) {
-		m.r.Findings.Cases = append(m.r.Findings.Cases, run.Case(c))
-	}
+	m.r.Findings.Cases = m.Auditor.Distinct(cases)
 }
 
 func (m *auto) describe(found audit.Findings) run.Audit {
@@ -100,10 +97,7 @@ func (m *auto) conclude(stop run.Stop) {
 	if !r.HasValue {
 		return
 	}
-	cases := []audit.Case{m.top()}
-	for _, c := range r.Findings.Cases {
-		cases = append(cases, audit.Case(c))
-	}
+	cases := append([]audit.Case{m.top()}, r.Findings.Cases...)
 	if !finished && m.Phase == inPool && slices.Equal(m.Pool.X, m.x()) {
 		cases = append(cases, m.Pool.Worst()...)
 	}

@@ -25,9 +25,7 @@ func (m *auto) stepAround(failure *eval.NonFiniteError) error {
 		m.Batch = r.Key() | 1
 	}
 	m.useAll()
-	if m.options.WorstSample {
-		m.f.UseOnly(r.Sample)
-	}
+	m.Auditor.Focus(m.f, m.top())
 	readings, err := m.f.Read(m.f.At(r.Z))
 	switch {
 	case err != nil:

@@ -31,10 +31,7 @@ const startReach = 3
 func (s *starts) Step() error {
 	r, m := s.r, s.Current
 	if m.bar = math.Inf(1); s.Best != nil && vouches(s.Stop) {
-		m.bar, m.suspects, r.Kept = s.Best.Value, nil, s.Best.Z
-		for _, c := range s.Best.Findings.Cases {
-			m.suspects = append(m.suspects, audit.Case(c))
-		}
+		m.bar, m.suspects, r.Kept = s.Best.Value, s.Best.Findings.Cases, s.Best.Z
 	}
 	err := m.step()
 	stop, ended := errors.AsType[run.Stop](err)
@@ -72,19 +69,15 @@ func (s *starts) challengeBest() error {
 	if s.Best == nil || !vouches(s.Stop) || !m.Auditor.Needed() || m.Batch != 0 || r.Population == 0 || !r.HasValue {
 		return nil
 	}
-	var cases []audit.Case
-	for _, c := range r.Findings.Cases {
-		cases = append(cases, audit.Case(c))
-	}
 	m.useAll()
 	slack := tiedSlacks * m.slack()
-	worse, err := m.Auditor.Beating(r.X.Of(s.Best.Z), audit.Case{Y: r.Y.Of(s.Best.Z), Value: s.Best.Value}, cases, slack)
+	worse, err := m.Auditor.Beating(r.X.Of(s.Best.Z), audit.Case{Y: r.Y.Of(s.Best.Z), Value: s.Best.Value}, r.Findings.Cases, slack)
 	if err = ignoreUnbounded(err); err != nil || worse == nil || !m.f.Pointwise() && !m.Auditor.Rugged {
 		return err
 	}
 	copy(r.Y.Of(s.Best.Z), worse[0].Y)
 	s.Best.Sample, s.Best.Value, s.Stop = worse[0].Sample, worse[0].Value, run.Unverified
-	s.Best.Findings = run.Findings{Cases: []run.Case{run.Case(worse[0])}, Audit: run.Audit{Unchecked: "a later start found a worse case"}}
+	s.Best.Findings = run.Findings{Cases: worse[:1], Audit: run.Audit{Unchecked: "a later start found a worse case"}}
 	return nil
 }
 

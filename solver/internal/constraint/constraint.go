@@ -59,6 +59,12 @@ func (b Box) Bounds(i int) (lo, hi float64) {
 	return b.Lo[i], b.Hi[i]
 }
 
+// Size returns the size of a coordinate at z: its magnitude or 1, within its bounds.
+func (b Box) Size(z []float64, i int) float64 {
+	lo, hi := b.Bounds(i)
+	return min(max(math.Abs(z[i]), 1), hi-lo)
+}
+
 // Part returns the bounds of at most a [team.Block] of coordinates, to be read only.
 func (b Box) Part(from, to int) (lo, hi []float64) {
 	if b.Open() {
@@ -213,4 +219,12 @@ func Largest(v []float64) float64 {
 // LargestOn is [Largest] with the work shared by a team.
 func LargestOn(t *team.Team, v []float64) float64 {
 	return team.Fold(t, len(v), func(from, to int) float64 { return Largest(v[from:to]) }, func(a, b float64) float64 { return max(a, b) })
+}
+
+// Midpoint returns the point halfway between two.
+func Midpoint(a, b []float64) []float64 {
+	middle := make([]float64, len(a))
+	kernels.Add(middle, a, b)
+	kernels.Scale(0.5, middle)
+	return middle
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/noise"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/poll"
 )
 
 // Gauge measures f, its noise and its derivatives. Its exported fields are its
@@ -134,7 +133,7 @@ const coarseShare = 0.05
 func (g *Gauge) coarseRadii(z []float64) []float64 {
 	radii := make([]float64, len(z))
 	for i := range radii {
-		radii[i] = coarseShare * poll.Size(g.Bounds(), z, i)
+		radii[i] = coarseShare * g.Bounds().Size(z, i)
 	}
 	return radii
 }

@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
 )
@@ -32,12 +31,6 @@ const (
 	edgeShare = 0.1
 )
 
-// Size returns the size of a coordinate at z: its magnitude or 1, within its box.
-func Size(box constraint.Box, z []float64, i int) float64 {
-	lo, hi := box.Bounds(i)
-	return min(max(math.Abs(z[i]), 1), hi-lo)
-}
-
 // Lower returns the moves along the wanted axes from z, where f has the given value, that
 // lower it by more than the slack, the best first.
 func Lower(f *objective.Func, b estimate.Block, z []float64, value, slack float64, wanted func(coordinate int) bool) ([]Move, error) {
@@ -45,7 +38,7 @@ func Lower(f *objective.Func, b estimate.Block, z []float64, value, slack float6
 	for i := b.From; i < b.To; i++ {
 		for _, share := range []float64{coarse, -coarse, fine, -fine} {
 			if wanted(i) {
-				pending = append(pending, Move{Coordinate: i, Length: share * Size(f.Bounds(), z, i)})
+				pending = append(pending, Move{Coordinate: i, Length: share * f.Bounds().Size(z, i)})
 			}
 		}
 	}
@@ -60,7 +53,7 @@ func Lower(f *objective.Func, b estimate.Block, z []float64, value, slack float6
 		}
 		var wider []Move
 		for k, m := range pending {
-			r, size := readings[k], Size(f.Bounds(), z, m.Coordinate)
+			r, size := readings[k], f.Bounds().Size(z, m.Coordinate)
 			f.Book().NoteEffect(m.Coordinate, r.Value != value)
 			lo, hi := f.Bounds().Bounds(m.Coordinate)
 			reached, length := z[m.Coordinate]+m.Length, math.Abs(m.Length)
@@ -104,7 +97,7 @@ func place(f *objective.Func, b estimate.Block, z []float64, m Move) estimate.Po
 
 // Follow doubles a move for as long as that lowers f further.
 func Follow(f *objective.Func, b estimate.Block, z []float64, m Move) (Move, error) {
-	for math.Abs(m.Length) < farthest*Size(f.Bounds(), z, m.Coordinate) {
+	for math.Abs(m.Length) < farthest*f.Bounds().Size(z, m.Coordinate) {
 		next := Move{Coordinate: m.Coordinate, Length: 2 * m.Length}
 		p := place(f, b, z, next)
 		readings, err := f.Read(p)

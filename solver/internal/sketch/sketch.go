@@ -15,7 +15,6 @@ import (
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/linesearch"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/poll"
 )
 
 const (
@@ -171,7 +170,7 @@ func (s *Sketch) slope(z, radii []float64, b estimate.Block, coordinates []int) 
 func (s *Sketch) relative(step []float64) (most float64) {
 	for i, v := range step {
 		if v != 0 {
-			most = max(most, math.Abs(v)/poll.Size(s.f.Bounds(), s.Z, i))
+			most = max(most, math.Abs(v)/s.f.Bounds().Size(s.Z, i))
 		}
 	}
 	return most
@@ -246,9 +245,7 @@ func (s *Sketch) stiffness(radii []float64, coordinates []int) (float64, error) 
 	}
 	length := probeLength(pattern, radii)
 	up, down := s.moved(s.y, pattern, length), s.moved(s.y, pattern, -length)
-	middle := slices.Clone(up)
-	kernels.Axpy(1, down, middle)
-	kernels.Scale(0.5, middle)
+	middle := constraint.Midpoint(up, down)
 	readings, err := s.f.Read(s.f.At(up), s.f.At(middle), s.f.At(down))
 	if err != nil || slices.ContainsFunc(readings, func(r estimate.Reading) bool { return r.Failed }) {
 		return 0, err

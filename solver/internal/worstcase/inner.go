@@ -9,7 +9,6 @@ import (
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/poll"
 )
 
 // This file finishes ascents that a kink in y has stopped, with a pool on −f.
@@ -58,7 +57,7 @@ func (p *Pool) onKink(f *objective.Func, y estimate.Block, c audit.Case) (bool, 
 	inward := slices.Clone(c.Y) // the coordinates that rest on a bound, all moved at once
 	for i, u := range way {
 		lo, hi := f.Bounds().Bounds(i)
-		way[i] = kinkShare * poll.Size(f.Bounds(), c.Y, i) * (float64(2*u) - 1)
+		way[i] = kinkShare * f.Bounds().Size(c.Y, i) * (float64(2*u) - 1)
 		if kinkSpan*math.Abs(way[i]) > min(c.Y[i]-lo, hi-c.Y[i]) {
 			inward[i], way[i] = c.Y[i]+math.Copysign(way[i], (lo-c.Y[i])+(hi-c.Y[i])), 0
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/descent"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
@@ -119,10 +120,7 @@ func (p *Pool) climb(t *trial, group []int, goal descent.Goal) error {
 	var halfways []audit.Case
 	for i, end := range ends {
 		if end.Value > starts[i].Value {
-			y := slices.Clone(end.Y)
-			kernels.Axpy(1, starts[i].Y, y)
-			kernels.Scale(0.5, y)
-			risen, halfways = append(risen, i), append(halfways, audit.Case{Y: y, Sample: end.Sample})
+			risen, halfways = append(risen, i), append(halfways, audit.Case{Y: constraint.Midpoint(starts[i].Y, end.Y), Sample: end.Sample})
 		}
 	}
 	readings, err := p.read(t.x, halfways)

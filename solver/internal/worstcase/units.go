@@ -8,7 +8,6 @@ import (
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
-	"github.com/saddle/saddle/solver/internal/poll"
 )
 
 // units holds the scales of x. They are measured by second differences so coarse
@@ -90,7 +89,7 @@ func (p *Pool) fit(curvature []float64) (right bool) {
 	return right
 }
 
-func (p *Pool) size(i int) float64 { return poll.Size(p.f.Bounds(), p.X, i) }
+func (p *Pool) size(i int) float64 { return p.f.Bounds().Size(p.X, i) }
 
 // radii returns the radii of the differences that make a cut, and their stencil.
 func (p *Pool) radii(x []float64) ([]float64, estimate.Stencil) {
