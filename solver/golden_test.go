@@ -3,19 +3,59 @@ package solver_test
 import (
 	"crypto/sha256"
 	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"regexp"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/saddle/saddle/solver"
 )
 
+// digestRun writes what a run reports along the way, and a sum over its queries,
+// whose order depends on the workers.
+func digestRun(t *testing.T, digest io.Writer, p solver.Problem, o solver.Options) {
+	t.Helper()
+	var asked atomic.Uint64
+	f := p.F
+	p.F = func(x, y []float64, sample uint64) float64 {
+		mixed := sample
+		for _, part := range [][]float64{x, y} {
+			for _, v := range part {
+				mixed = rand.NewPCG(mixed, math.Float64bits(v)).Uint64()
+			}
+		}
+		asked.Add(mixed)
+		return f(x, y, sample)
+	}
+	o.Seed, o.Workers = 1, 2
+	o.Progress = func(at solver.Progress) { fmt.Fprintln(digest, at.X, at.Y, at.Value, at.Stationarity, at.Queries) }
+	res := mustSolve(t, p, o)
+	res.LastFailure = nil // its wording is free to change
+	fmt.Fprintln(digest, res, asked.Load())
+}
+
+// roughProblems take auto through the phases that a smooth problem never needs.
+func roughProblems() []solver.Problem {
+	crest := scalar(func(x, y float64) float64 { return square(x-1) - math.Abs(y-x) }, 0, 3)
+	rounded := plain(func(x []float64) float64 { return float64(float32(1 + distanceTo(1, 2)(x))) }, 0, 0)
+	edge := plain(func(x []float64) float64 {
+		if distanceTo(0, 0)(x) > 1 {
+			return math.NaN()
+		}
+		return distanceTo(3, 4)(x)
+	}, -0.5, 0.3)
+	return []solver.Problem{tolerances(2), shaken(tolerances(1), 100), circleWithPlay(5), crest, rounded, edge, bowl(96, 0, 0)}
+}
+
 // TestGoldenRevision runs every method on every kind of problem. The digest is
-// the same on all backends and architectures. Its first part covers what each run
-// reports along the way, and its second the layout of the state in checkpoints.
+// the same on all backends and architectures. Its first part covers the runs, and
+// its second the layout of the state in checkpoints.
 func TestGoldenRevision(t *testing.T) {
 	boxed, onSimplex, inBall, rows := bowl(5, 6, 1), bowl(5, 0, 0), bowl(3, solver.Online, 1), bowl(2, 20_000, 0)
 	boxed.XSet, boxed.YSet = solver.Box(nil, []float64{1, 0.5, 0.2, 2, 0}), solver.Box(filled(5, 0.15), nil)
@@ -28,13 +68,15 @@ func TestGoldenRevision(t *testing.T) {
 	digest := sha256.New()
 	for _, method := range solver.Methods() {
 		for i, p := range []solver.Problem{boxed, onSimplex, inBall, chain(7), rows} {
-			o := solver.Options{Method: method, Seed: 1, MaxQueries: 8000, Workers: 2}
+			o := solver.Options{Method: method, MaxQueries: 8000}
 			if method == "auto" && i == 4 {
 				o.MaxQueries = 400_000
 			}
-			o.Progress = func(at solver.Progress) { fmt.Fprintln(digest, at.X, at.Y, at.Value, at.Stationarity, at.Queries) }
-			fmt.Fprintln(digest, mustSolve(t, p, o))
+			digestRun(t, digest, p, o)
 		}
+	}
+	for _, p := range roughProblems() {
+		digestRun(t, digest, p, solver.Options{MaxQueries: 30_000, Starts: 2})
 	}
 	layout := sha256.Sum256(fmt.Append(nil, solver.StateLayout()))
 	if got := fmt.Sprintf("%x-%x", digest.Sum(nil)[:8], layout[:4]); got != solver.Revision {
