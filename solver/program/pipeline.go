@@ -76,8 +76,8 @@ type inquiry struct {
 	after time.Duration
 }
 
-// justNow reports whether what happens now is a reaction to the inquiry.
-func (q inquiry) justNow() bool { return q.after > 0 && time.Since(q.at) < reaction }
+// explains reports whether what happens now is a reaction to the inquiry.
+func (s *silence) explains(q inquiry) bool { return q.after > 0 && time.Since(q.at) < s.reaction }
 
 func (w *worker) send(t *task, probes []int) error {
 	if len(probes) == 0 {
@@ -109,8 +109,8 @@ func (w *worker) receive(t *task, output []byte, asked inquiry) error {
 		return nil
 	}
 	wait := time.Since(w.watch.since)
-	if asked.justNow() && w.pool.silence.held(asked.after) {
-		return w.fail(reaction, failure{what: "answers only when its input is closed", hint: flushHint + "; " + onceHint})
+	if w.pool.silence.explains(asked) && w.pool.silence.held(asked.after) {
+		return w.fail(w.pool.silence.reaction, failure{what: "answers only when its input is closed", hint: flushHint + "; " + onceHint})
 	}
 	if known := w.pool.silence.waited(wait, !w.proc.inputClosed); !known {
 		time.Sleep(settle)
@@ -153,7 +153,7 @@ func (w *worker) ended(asked inquiry) *failure {
 	w.pool.silence.waited(time.Since(w.watch.since), false)
 	f := failure{what: w.proc.ending() + " before it answered", kind: crashed}
 	switch {
-	case asked.justNow():
+	case w.pool.silence.explains(asked):
 		// No restart: had it skipped a query, later answers went to the wrong ones.
 		f = failure{
 			what: fmt.Sprintf("left a query unanswered for %v, and %s as soon as its input was closed",
@@ -169,7 +169,7 @@ func (w *worker) ended(asked inquiry) *failure {
 // overran ends a copy at the time-out. If the program has never answered, it is first
 // given a moment with its input closed, to show what it has not flushed.
 func (w *worker) overran() *failure {
-	grace := min(reaction, w.pool.opts.Timeout)
+	grace := min(w.pool.silence.reaction, w.pool.opts.Timeout)
 	if w.ahead {
 		return w.overranAhead(grace)
 	}

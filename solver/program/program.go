@@ -115,7 +115,7 @@ func New(command []string, opts Options) (*Pool, error) {
 	case opts.OutputFile != "" && (opts.Template == nil || !filepath.IsLocal(opts.OutputFile)):
 		return nil, fmt.Errorf("the output file %s must lie in the folder of a template", opts.OutputFile)
 	}
-	p := &Pool{command: slices.Clone(command), opts: opts, retries: retries, silence: silence{least: leastPatience}}
+	p := &Pool{command: slices.Clone(command), opts: opts, retries: retries, silence: silence{least: leastPatience, reaction: usualReaction}}
 	p.opts.Once = opts.Once || opts.Template != nil || opts.Match != nil
 	var err error
 	if opts.Template != nil {

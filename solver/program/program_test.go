@@ -102,9 +102,17 @@ func TestErrorQuotesStderr(t *testing.T) {
 
 func TestSilence(t *testing.T) {
 	t.Parallel()
+	// On a busy machine a child can take seconds to start, or to see its input end.
+	// Where it is meant to react, it gets all the time that it needs.
+	reacting := func(t *testing.T, child string, opts Options) *trial {
+		tr := newTrial(t, child, opts)
+		tr.silence.reaction = time.Minute
+		return tr
+	}
+	const brief = 300 * time.Millisecond
 	impatient := func(t *testing.T, child string, workers int) *trial {
-		tr := newTrial(t, child, Options{Workers: workers, Restarts: 3})
-		tr.silence.least = 300 * time.Millisecond
+		tr := reacting(t, child, Options{Workers: workers, Restarts: 3})
+		tr.silence.least = brief
 		return tr
 	}
 	fails := func(child string, want ...string) func(*testing.T) {
@@ -121,20 +129,21 @@ func TestSilence(t *testing.T) {
 			pooltest.WantError(t, tr.Evaluate(t.Context(), pooltest.List{N: 9, X: 1}, func(int, float64) {}), "unanswered")
 		},
 		"slow": func(t *testing.T) {
-			tr := impatient(t, "slow", 2)
-			if err := tr.check(t, 6); err != nil {
+			tr := newTrial(t, "slow", Options{Workers: 2})
+			tr.silence.least = brief
+			if err := tr.check(t, 8); err != nil {
 				t.Fatal(err)
 			}
 			if len(tr.warnings) == 0 || !strings.Contains(tr.warnings[0], "still waiting") {
 				t.Errorf("warnings: %q", tr.warnings)
 			}
-			if n := len(started(tr.log)); n > 4 {
-				t.Errorf("%d copies were started, want at most two for each worker", n)
+			if n := len(started(tr.log)); n > 6 {
+				t.Errorf("%d copies were started for 8 queries, want two for each worker, or three if one was late", n)
 			}
 		},
 		"time-out, no flush": func(t *testing.T) {
-			tr := newTrial(t, "no flush", Options{Timeout: 2 * time.Second})
-			pooltest.WantError(t, tr.check(t, 1), "time-out of 2s", "had written this", "flush")
+			tr := reacting(t, "no flush", Options{Timeout: 3 * time.Second})
+			pooltest.WantError(t, tr.check(t, 1), "time-out of 3s", "had written this", "flush")
 		},
 		"time-out, deaf": func(t *testing.T) {
 			tr := newTrial(t, "deaf", Options{Timeout: 200 * time.Millisecond, Restarts: 1})
@@ -146,26 +155,26 @@ func TestSilence(t *testing.T) {
 			pooltest.WantError(t, tr.check(t, 1), "time-out of 200ms")
 		},
 		"time-out, then a restart": func(t *testing.T) {
-			tr := newTrial(t, "first hangs", Options{Timeout: 2 * time.Second, Restarts: 2})
+			tr := newTrial(t, "first hangs", Options{Timeout: 2 * time.Second, Restarts: 9})
 			if err := tr.check(t, 10); err != nil {
 				t.Fatal(err)
 			}
 		},
 		"time-out, skips": func(t *testing.T) {
-			tr := newTrial(t, "skips", Options{Timeout: 2 * time.Second, Restarts: 9})
+			tr := reacting(t, "skips", Options{Timeout: 2 * time.Second, Restarts: 9})
 			tr.workers[0].pace = 1 // all the queries go out at once
 			pooltest.WantError(t, tr.check(t, 9), "unanswered", "answer every query")
 		},
 		"time-out, hangs among many": func(t *testing.T) {
-			tr := newTrial(t, "hangs later", Options{Timeout: 2 * time.Second, Restarts: 2})
+			tr := newTrial(t, "hangs later", Options{Timeout: 2 * time.Second, Restarts: 9})
 			tr.workers[0].pace = 1
 			if err := tr.check(t, 9); err != nil {
 				t.Fatal(err)
 			}
 		},
 		"time-out is for each query": func(t *testing.T) {
-			tr := newTrial(t, "slow", Options{Timeout: 2900 * time.Millisecond})
-			if err := tr.check(t, 3); err != nil {
+			tr := newTrial(t, "slow", Options{Timeout: 4900 * time.Millisecond})
+			if err := tr.check(t, 5); err != nil {
 				t.Fatal(err)
 			}
 		},

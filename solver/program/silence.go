@@ -8,9 +8,9 @@ import (
 const (
 	// leastPatience is the shortest silence that is looked into.
 	leastPatience = 3 * time.Second
-	// reaction is how soon after its input ends a program must answer or exit,
+	// usualReaction is how soon after its input ends a program must answer or exit,
 	// for the one to be taken as the cause of the other.
-	reaction = 500 * time.Millisecond
+	usualReaction = 500 * time.Millisecond
 )
 
 // silence tells a slow program from one that does not flush or does not answer.
@@ -20,7 +20,7 @@ const (
 // One that was only waiting for input exits at once, and flushes as it does.
 // That may be chance, so it must happen again after twice the wait.
 type silence struct {
-	least time.Duration
+	least, reaction time.Duration
 
 	mu      sync.Mutex
 	flushes bool          // an answer has come while the input was open
