@@ -35,21 +35,23 @@ test-outages:
 
 # $(call tool,PACKAGE,VERSION) is the copy in GOPATH/bin if it has that version, or else a "go run" of it.
 installed = $(shell $(GO) env GOPATH)/bin/$(notdir $(1))
-tool = $(if $(shell $(GO) version -m $(installed) 2>/dev/null | awk '$$1 == "mod" && $$3 == "$(2)"'),$(installed),$(GO) run $(1)@$(2))
+tool = $(if $(shell $(GO) version -m $(installed) 2>/dev/null | awk '$$1 == "mod" && $$3 == "$(2)"'),$(installed),$(GO) run $(QUICK_BUILD) $(1)@$(2))
+# Most of a tool's code is linters that we do not run, so optimising it costs more than it saves.
+QUICK_BUILD = -gcflags='github.com/...=-N -l -dwarf=false'
 
 GOLANGCI_LINT ?= $(call tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,v2.15.0)
 ACTIONLINT ?= $(call tool,github.com/rhysd/actionlint/cmd/actionlint,v1.7.12)
 
 # Every package is vetted for the other systems that the command is released for,
-# and the libraries for more.
+# and the libraries for more, and without assembly.
 CROSS_SYSTEMS ?= windows/amd64 darwin/arm64
-CROSS_TARGETS ?= linux/arm64 linux/386 linux/riscv64 js/wasm $(CROSS_SYSTEMS)
+CROSS_TARGETS ?= linux/arm64 linux/386 linux/riscv64 js/wasm
 CROSS_PACKAGES ?= ./kernels/... ./asm/... ./solver
 
 .PHONY: lint lint-workflows vet vet-cross check-plugin
 
-# A lazier collector shortens the steps that are mostly compiling.
-lint lint-workflows vet vet-cross: export GOGC = 400
+# A lazier collector shortens the steps that hold every package in memory.
+lint vet-cross: export GOGC = 400
 
 lint:
 	for module in $(MODULES); do (cd $$module && $(GOLANGCI_LINT) run ./...) || exit; done
@@ -61,14 +63,14 @@ vet:
 	$(GO) build ./...
 	$(GO) vet ./...
 
-# Vet needs only the types of the dependencies, so they are compiled without optimisation.
-cross_vet = GOOS=$${target%/*} GOARCH=$${target\#*/} $(GO) vet -gcflags='all=-N -l -dwarf=false'
+cross_vet = GOOS=$${target%/*} GOARCH=$${target\#*/} build/crossvet
 
 vet-cross:
-	@for target in $(CROSS_TARGETS); do for tags in "" purego; do \
-		echo "vet $$target $$tags"; $(cross_vet) -tags "$$tags" $(CROSS_PACKAGES) || exit; \
-	done; done
-	@for target in $(CROSS_SYSTEMS); do echo "vet $$target, every package"; $(cross_vet) ./... || exit; done
+	$(GO) build -o build/crossvet ./internal/crossvet
+	@for target in $(CROSS_SYSTEMS); do echo "vet $$target"; $(cross_vet) ./... || exit; done
+	@for target in $(CROSS_TARGETS); do echo "vet $$target"; $(cross_vet) $(CROSS_PACKAGES) || exit; done
+	@for target in linux/amd64 linux/arm64; do echo "vet $$target purego"; \
+		GOFLAGS="$$($(GO) env GOFLAGS) -tags=purego" $(cross_vet) ./kernels/... ./asm/... || exit; done
 
 # Dynamic linking reserves R15, and the assembler then refuses code that relies on it.
 check-plugin:

@@ -48,6 +48,7 @@ func LoopOn(r io.Reader, handle func(n int, q Query)) {
 		must(json.Unmarshal(in.Bytes(), &q))
 		handle(n, q)
 	}
+	must(in.Err())
 }
 
 const objectiveArg = "pooltest-objective"
