@@ -23,7 +23,7 @@ bench-gate:
 SHORT_BASE = $(shell for revision in '$(BASE)' HEAD~1 HEAD; do git rev-parse -q --verify "$$revision^{commit}" && break; done)
 
 # The slowest variants add no count that the others lack.
-bench-gate-short: BENCH_SKIP = Workers|Solve/./backend=(go|baseline)|Read/././rows=325600|Pass/./backend=baseline|PassShape
+bench-gate-short: BENCH_SKIP = Workers|Solve/./backend=(go|baseline)|Solve/./././objective=plain|Read/././rows=325600|Read/format=csv/./rows=32560|Pass/./backend=baseline|PassShape
 bench-gate-short:
 	$(GATE) -base '$(SHORT_BASE)' -counts-only -allow-broken-base -count 3 -benchtime 2ms $(SAMPLING) $(GATE_FLAGS) $(BENCH_PACKAGES)
 

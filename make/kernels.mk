@@ -2,7 +2,8 @@
 
 # $(call emulated,GOARCH,EMULATOR) is "go test" under that emulator.
 emulated = GOARCH=$(1) $(GO) test -vet=off -short -exec '$(2)'
-GOLDEN = -run Golden ./solver/... ./cmd/saddle
+# Only the packages that have such a test are built.
+GOLDEN = -run Golden $(sort $(dir $(shell grep -rl --include='*_test.go' '^func Test.*Golden' ./solver ./cmd)))
 HASWELL_WITHOUT_FMA = Haswell,-fma,check=off
 
 .PHONY: test-backends test-race test-purego test-emulated
@@ -13,10 +14,12 @@ test-backends:
 	$(GO) test -vet=off -v -run '^TestBackends$$' ./kernels
 
 test-race:
-	$(GO) test -vet=off -short -race ./...
+	GORACE=atexit_sleep_ms=0 $(GO) test -vet=off -short -race -gcflags=all=-dwarf=false ./...
 
+# The tag changes only the kernels. Whatever is built on them must keep its bits.
 test-purego:
-	$(GO) test -vet=off -short -tags purego ./kernels/... ./solver/... ./cmd/saddle
+	$(GO) test -vet=off -short -tags purego ./kernels/... ./solver ./solver/dro
+	SADDLE_KERNELS=go $(GO) test -vet=off -count 1 -short $(GOLDEN)
 
 test-emulated: test-backends
 	$(call emulated,arm64,qemu-aarch64) ./kernels/...
