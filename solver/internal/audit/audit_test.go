@@ -26,6 +26,8 @@ type scene struct {
 	rugged    bool
 	samples   int
 	scenarios func(y []float64, sample uint64) float64 // in place of f
+	primed    bool // the run has climbed to the top, and learned its shape
+	sparse    bool // f is the mean of a term in each pair of y, which a sample declares
 	spent     int                                      // values that the run has taken so far
 }
 
@@ -40,6 +42,11 @@ func (c scene) open(t *testing.T, seed uint64) (*Auditor, Case) {
 	if c.scenarios != nil {
 		p.F, problem.Scenarios = func(_, y []float64, sample uint64) float64 { return c.scenarios(y, sample) }, c.samples
 	}
+	if c.sparse {
+		p.Samples, problem.Reads = n/2, 3*n/2
+		p.F = func(_, y []float64, sample uint64) float64 { return c.f(y[2*sample:][:2]) }
+		p.Support = func(sample uint64) (x, y []int) { return nil, []int{2 * int(sample), 2*int(sample) + 1} }
+	}
 	f, x, y := p.Open(t)
 	problem.X, problem.Y = x, y
 	key := rand.NewPCG(seed, 1).Uint64
@@ -50,6 +57,9 @@ func (c scene) open(t *testing.T, seed uint64) (*Auditor, Case) {
 	err := d.Begin(z)
 	for k := 0; k < c.spent && err == nil; k++ {
 		_, err = f.Repeat(z)
+	}
+	if c.primed && err == nil {
+		_, err = a.Climb(origin, []Case{{Y: all(n, 0.01), Value: math.Inf(-1)}}, descent.Goal{Limit: math.Inf(1)})
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -83,7 +83,7 @@ func (m *auto) stepInPool() error {
 	}
 	// A mixture of slopes can vanish far from the minimum, so the gain counts too.
 	e := m.evidence()
-	e.Bound, e.Gain, e.Stalled = p.Stationarity+p.Gain/max(constraint.Largest(p.X), 1), p.Gain, p.Settled
+	e.Bound, e.Gain, e.Stalled = p.Stationarity+m.lag(0)+p.Gain/max(constraint.Largest(p.X), 1), p.Gain, p.Settled
 	if !p.Hemmed && !m.Gauge.Noise.Noisy() && m.Batch == 0 {
 		e.Resolution, e.Pull = p.Negligible(), p.Pull
 	}

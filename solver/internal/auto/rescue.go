@@ -136,6 +136,7 @@ func (m *auto) unbounded() error {
 	if m.Phase != inDescent || !m.Auditor.Needed() || !m.poolFits() {
 		return run.Unbounded
 	}
+	m.Gauge.Noise.See(r.Value) // the latest value was far away, and vast
 	found, err := m.Auditor.Glance(m.x(), m.top(), m.slack())
 	if err = ignoreUnbounded(err); err != nil {
 		return err

@@ -80,7 +80,7 @@ func (m *auto) afterDescent(err error) error {
 		return err
 	}
 	r.Stationarity = r.StationarityAt(d.Z, m.Gauge.Gradient, r.X, r.Y)
-	evidence := m.smoothEvidence(r.Stationarity + d.Rounding() + d.Lag(d.Gap))
+	evidence := m.smoothEvidence(r.Stationarity + d.Rounding() + m.lag(d.Gap))
 	evidence.Stalled = stalled && d.Stalled
 	verdict := r.Judge(evidence)
 	switch {
@@ -91,6 +91,15 @@ func (m *auto) afterDescent(err error) error {
 		return m.beginPool(m.top()) // a kink stalls the descent as noise does
 	}
 	return m.propose(verdict)
+}
+
+// lag bounds the error that a gap in y leaves in ∇Φ. In a noisy f, a gap below the
+// noise cannot be seen.
+func (m *auto) lag(gap float64) float64 {
+	if m.Gauge.Noise.Noisy() {
+		gap = max(gap, m.Gauge.Noise.Typical())
+	}
+	return m.Descent.Lag(gap)
 }
 
 func (m *auto) smoothEvidence(bound float64) run.Evidence {
