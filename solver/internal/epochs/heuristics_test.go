@@ -41,7 +41,7 @@ func (h heuristic) meanCost(t *testing.T) (mean float64) {
 // After a change that moves the costs on purpose, -v prints the new ones.
 func TestEachHeuristicEarnsItsPlace(t *testing.T) {
 	if testing.Short() {
-		t.Skip("makes some 40 million queries")
+		t.Skip("makes some 45 million queries")
 	}
 	const towardsWithout = 0.65 // where the limit lies, on a logarithmic scale
 	for _, h := range heuristics {
@@ -97,6 +97,11 @@ var heuristics = []heuristic{
 		48, 0.08, 25_000, 2,
 	},
 	{
+		"the pilot does not grow for noise beyond the estimate's samples",
+		fit{x: 3, samples: solver.Online, rows: shared, scatter: 0.01, flaw: rough, size: 0.01, tolerance: 0.1},
+		96, 0.3, 8_600, 1.4,
+	},
+	{
 		"the pilot stays once the estimate is exact",
 		fit{x: 3, y: 3, samples: 100, rows: shared, coupling: 1, start: 3, flaw: rough, size: 0.0001, tolerance: 0.001},
 		6, 0.008, 11_000, 3.4,
@@ -130,6 +135,21 @@ var heuristics = []heuristic{
 		"the steps of a solve are bounded",
 		fit{x: 3, samples: 100, loss: barrier, rows: sparse, start: 1, flaw: rough, size: 0.0001, tolerance: 0.0003},
 		48, 0.05, 12_000, 2.0,
+	},
+	{
+		"a solve ends within its drift, which is assumed until it is measured",
+		fit{x: 1, samples: solver.Online, loss: quartic, rows: shared, scatter: 0.0001, start: 300, offset: 1e8, tolerance: 0.001},
+		48, 0.02, 4_000, 3.1,
+	},
+	{
+		"a solve ends within the sampling error",
+		fit{x: 12, y: 2, samples: solver.Online, loss: quartic, rows: shared, scatter: 1, coupling: 10, start: 3, tolerance: 0.3},
+		6, 0.5, 130_000, 2.1,
+	},
+	{
+		"a solve goes on while much is left to gain, whatever its errors",
+		fit{x: 1, y: 3, samples: solver.Online, loss: softAbs, scatter: 0.3, coupling: 10, start: 300, room: 1, tolerance: 1},
+		16, 0.1, 32_000, 3.8,
 	},
 	{
 		"a solve ends within the noise",
@@ -205,6 +225,11 @@ var heuristics = []heuristic{
 		"a refresh adds a share of the estimate's samples",
 		fit{x: 8, y: 3, samples: solver.Online, loss: steep, rows: shared, scatter: 0.3, coupling: 10, start: 3, tolerance: 0.09},
 		6, 0.05, 84_000, 3.1,
+	},
+	{
+		"a refresh is a share of all before it",
+		fit{x: 1, samples: 400, loss: saturating, rows: shared, start: 0.1, room: 0.01, offset: 1000, flaw: rough, size: 0.01, tolerance: 0.01},
+		12, 0.2, 3_500, 3.8,
 	},
 	{
 		"a refresh grows with the cost of a solve",

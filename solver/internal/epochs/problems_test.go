@@ -24,6 +24,7 @@ type fit struct {
 	coupling float64
 	start    float64 // the distance of each x from the answer
 
+	room   float64 // if not 0, each x may pass the answer by so much, and ‖y‖ be so large
 	offset float64 // is added to F
 	flaw   flaw
 	size   float64 // of the flaw
@@ -133,7 +134,14 @@ func (f fit) problem(seed uint64) solver.Problem {
 		}
 		return v
 	}
-	return solver.Problem{F: value, X0: slices.Repeat([]float64{1 - f.start}, f.x), Y0: make([]float64, f.y), Samples: f.samples, Concave: true}
+	p := solver.Problem{F: value, X0: slices.Repeat([]float64{1 - f.start}, f.x), Y0: make([]float64, f.y), Samples: f.samples, Concave: true}
+	if f.room > 0 {
+		p.XSet = solver.Box(nil, slices.Repeat([]float64{1 + f.room}, f.x))
+		if f.y > 0 {
+			p.YSet = solver.Ball(nil, f.room)
+		}
+	}
+	return p
 }
 
 // miss returns the largest error in a coordinate of x.
