@@ -197,3 +197,57 @@ func TestTheOldestPairsAreDropped(t *testing.T) {
 		t.Errorf("kept %v", m.Changes)
 	}
 }
+
+// Where f is nearly linear, the step on the plane is a small difference of vast terms.
+func TestAFlatModelsMinimumStaysOnTheSimplex(t *testing.T) {
+	const curvature = 1e-9
+	for seed := range uint64(10) {
+		rng, m := rand.New(rand.NewPCG(seed, 0)), &Model{Diagonal: slices.Repeat([]float64{curvature}, n)}
+		z, g, want, target := slices.Repeat([]float64{1.0 / n}, n), make([]float64, n), make([]float64, n), make([]float64, n)
+		for i := range want {
+			want[i] = 1 + rng.Float64()
+		}
+		floats.Scale(1/floats.Sum(want), want)
+		for i := range g {
+			g[i] = 1 + curvature*(z[i]-want[i])
+		}
+		m.Minimize(target, z, g, constraint.Simplex{})
+		if math.Abs(floats.Sum(target)-1) > 1e-12 || floats.Distance(target, want, 2) > 1e-5 {
+			t.Errorf("seed %d: got %v, whose sum is off by %g, want %v", seed, target, floats.Sum(target)-1, want)
+		}
+	}
+}
+
+// counted is a set that counts its projections.
+type counted struct {
+	constraint.Set
+	projections *int
+}
+
+func (c counted) Project(v []float64) { *c.projections++; c.Set.Project(v) }
+
+// Momentum that is never restarted swings about the minimum.
+func TestAnIllConditionedModelIsMinimisedInFewProjections(t *testing.T) {
+	// An accelerated method gains a factor of e in about √condition steps, and e^12 is plenty.
+	const seeds, condition, most = 10, 100, 120
+	var projections int
+	for seed := range uint64(seeds) {
+		// The minimum is on the unit sphere, where the model's gradient points inwards.
+		rng, m := rand.New(rand.NewPCG(seed, 0)), &Model{Diagonal: floats.LogSpan(make([]float64, n), 1, condition)}
+		want, g, target := make([]float64, n), make([]float64, n), make([]float64, n)
+		for i := range want {
+			want[i] = rng.NormFloat64()
+		}
+		floats.Scale(1/floats.Norm(want, 2), want)
+		for i := range g {
+			g[i] = -(m.Diagonal[i] + 1) * want[i]
+		}
+		m.Minimize(target, make([]float64, n), g, counted{constraint.NewBall(nil, 1), &projections})
+		if floats.Distance(target, want, 2) > 1e-3 {
+			t.Errorf("seed %d: got %v, want %v", seed, target, want)
+		}
+	}
+	if projections > seeds*most {
+		t.Errorf("a minimum takes %d projections", projections/seeds)
+	}
+}
