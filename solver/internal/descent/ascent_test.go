@@ -230,7 +230,7 @@ func TestASpentBudgetLeavesTheBestPoint(t *testing.T) {
 func TestOneLuckyStepDoesNotSetTheRate(t *testing.T) {
 	d := begin(t, inY(around(1), nil, 0))
 	d.Ascent.Contraction = 0.5
-	if d.rise(toTheTop); d.Ascent.Contraction < 1e-9 {
+	if d.rise(Goal{Steps: 2, Limit: 2}); d.Ascent.Contraction < 1e-9 || d.Ascent.Contraction > 1e-3 {
 		t.Errorf("the rate is %g", d.Ascent.Contraction)
 	}
 }
@@ -289,6 +289,27 @@ func TestAnAscentInNoise(t *testing.T) {
 	}
 	if queries/seeds > 2500 || gap/seeds > 10*noise {
 		t.Errorf("a mean gap of %g is left after %d queries", gap/seeds, queries/seeds)
+	}
+}
+
+// At the top of a rounded f, every gradient promises a little, and no step is seen to fail.
+func TestAnAscentDoesNotLingerWithinTheRounding(t *testing.T) {
+	const starts, quantum = 30, 3.5e-8
+	const most = 2600 // it takes about 2,000, and 3,300 if it goes on
+	var queries int64
+	var gap float64
+	for k := range starts {
+		p := chain()
+		p.X[0], p.Y = 1+float64(k)/starts, make([]float64, 24)
+		exact := p.F
+		p.F = func(x, y []float64) float64 { return math.Round(exact(x, y)/quantum) * quantum }
+		d := begin(t, p)
+		d.gauge.Noise.Measured = quantum / math.Sqrt(12)
+		_, n := d.rise(toTheTop)
+		queries, gap = queries+n, gap+1-exact(d.x.Of(d.Z), d.y.Of(d.Z))
+	}
+	if queries/starts > most || gap/starts > quantum {
+		t.Errorf("a mean gap of %g is left after %d queries", gap/starts, queries/starts)
 	}
 }
 
