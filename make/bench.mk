@@ -22,10 +22,11 @@ bench-gate:
 # The first that exists of BASE, the parent commit, and HEAD itself.
 SHORT_BASE = $(shell for revision in '$(BASE)' HEAD~1 HEAD; do git rev-parse -q --verify "$$revision^{commit}" && break; done)
 
-# The slowest variants add no count that the others lack.
+# The slowest variants add no count that the others lack. CI runs this at the lowest
+# priority, where a benchmark can wait minutes for a processor.
 bench-gate-short: BENCH_SKIP = Workers|Solve/./backend=(go|baseline)|Solve/./././objective=plain|Read/././rows=325600|Read/format=csv/./rows=32560|Pass/./backend=baseline|PassShape
 bench-gate-short:
-	$(GATE) -base '$(SHORT_BASE)' -counts-only -allow-broken-base -count 3 -benchtime 2ms $(SAMPLING) $(GATE_FLAGS) $(BENCH_PACKAGES)
+	$(GATE) -base '$(SHORT_BASE)' -counts-only -allow-broken-base -count 3 -benchtime 2ms -timeout 30m $(SAMPLING) $(GATE_FLAGS) $(BENCH_PACKAGES)
 
 bench-gate-trial:
 	bash bench/benchgate/trial.sh

@@ -13,8 +13,11 @@ HASWELL_WITHOUT_FMA = Haswell,-fma,check=off
 test-backends:
 	$(GO) test -vet=off -v -run '^TestBackends$$' ./kernels
 
+# These two tools have no concurrent code of ours, and import much that nothing else does.
+RACE_PACKAGES = $(shell $(GO) list ./... | grep -Ev '/(gen|crossvet)(/|$$)')
+
 test-race:
-	GORACE=atexit_sleep_ms=0 $(GO) test -vet=off -short -race -gcflags=all=-dwarf=false ./...
+	@GORACE=atexit_sleep_ms=0 $(GO) test -vet=off -short -race -gcflags=all=-dwarf=false $(RACE_PACKAGES)
 
 # The tag changes only the kernels. Whatever is built on them must keep its bits.
 test-purego:
