@@ -26,8 +26,8 @@ type scene struct {
 	rugged    bool
 	samples   int
 	scenarios func(y []float64, sample uint64) float64 // in place of f
-	primed    bool // the run has climbed to the top, and learned its shape
-	sparse    bool // f is the mean of a term in each pair of y, which a sample declares
+	primed    bool                                     // the run has climbed to the top, and learned its shape
+	sparse    bool                                     // f is the mean of a term in each pair of y, which a sample declares
 	spent     int                                      // values that the run has taken so far
 }
 

@@ -46,6 +46,8 @@ type auto struct {
 	// descents from a worse y of a problem too large for the pool.
 	Rescued  bool
 	Restarts int
+	// RanAway reports that x has been brought back from a runaway.
+	RanAway bool
 	// FailedAudits counts the audits that met a failing y.
 	FailedAudits int
 	// AverageUntil, if not 0, is the count of queries at which unseeded noise has been

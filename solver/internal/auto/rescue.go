@@ -129,11 +129,11 @@ func (m *auto) reset(z []float64) {
 	m.r.Restart(z)
 }
 
-// unbounded answers a descent that has run away. It may have followed a case that
-// is not the worst, and then the pool begins again from the start.
+// unbounded answers an x that has run away. It may have followed a case that is not
+// the worst, and then the pool begins again from the start, once.
 func (m *auto) unbounded() error {
 	r := m.r
-	if m.Phase != inDescent || !m.Auditor.Needed() || !m.poolFits() {
+	if m.Phase != inDescent && m.Phase != inPool || m.RanAway || m.options.WorstSample || !m.Auditor.Needed() || !m.poolFits() {
 		return run.Unbounded
 	}
 	m.Gauge.Noise.See(r.Value) // the latest value was far away, and vast
@@ -146,6 +146,7 @@ func (m *auto) unbounded() error {
 	}
 	cases := []audit.Case{m.top(), found.Worse[0]}
 	m.reset(slices.Concat(r.X.Of(r.Start), cases[0].Y))
+	m.RanAway = true
 	if err := m.poolOnAll(cases); !eval.NonFinite(err) {
 		return err
 	}
