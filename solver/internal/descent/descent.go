@@ -63,6 +63,8 @@ const (
 	looseSearch = 2
 	// A step this far from the planned one calls for a new curvature.
 	shortStep, longStep = 0.1, 10
+	// Without a y, quasi-Newton steps get along kinks well enough until they are this short.
+	crawlStep = 0.01
 
 	// Each step keeps this share of the strain, and three bad ones close together pass
 	// mostStrain.
@@ -168,8 +170,7 @@ func (d *Descent) Step() error {
 	}
 	before, slack := d.Value, float64(slackPerNoise*level.Typical())+float64(2*d.Gap)
 	step, err := d.advance(slack)
-	// Without a y, quasi-Newton steps get along kinks well enough until they stall.
-	cutShort := d.y.Len() > 0 && step.Step < shortStep && !level.Near(d.Gain)
+	cutShort := (step.Step < crawlStep || d.y.Len() > 0 && step.Step < shortStep) && !level.Near(d.Gain)
 	if d.Strain *= strainKept; cutShort || step.Highest > level.Ceiling(before, d.Gain) {
 		d.Strain++
 	}
