@@ -27,7 +27,6 @@ type cut struct {
 	At, Slope []float64
 	Value     float64
 	Fresh     bool // it was taken at the pool's point
-	Refutes   bool // it was taken at a step from there that failed
 	Used      int
 }
 

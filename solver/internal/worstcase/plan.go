@@ -61,9 +61,6 @@ func (s *plan) predicts(c *piece) float64 {
 // Slopes show a kink if their spread is this many times the gain.
 const kinkGains = 1e3
 
-// Walls are renewed in so many rounds of a plan, beyond those that pieces may take.
-const spareRounds = 16
-
 // plan solves the model. It renews only the cuts and walls on which the answer
 // rests, so a case that is far from the worst costs one value for each step.
 func (p *Pool) plan() (*plan, error) {
@@ -71,7 +68,7 @@ func (p *Pool) plan() (*plan, error) {
 	if p.Pieces[0].fresh() == nil {
 		stale = append(stale, p.Pieces[0])
 	}
-	for round := 0; ; round++ {
+	for {
 		if err := p.refresh(stale); err != nil {
 			return nil, err
 		}
@@ -87,7 +84,7 @@ func (p *Pool) plan() (*plan, error) {
 				stale = append(stale, c)
 			}
 		}
-		renewed, err := p.checkWalls(s, round < len(p.Pieces)+spareRounds)
+		renewed, err := p.checkWalls(s)
 		if err != nil {
 			return nil, err
 		}
@@ -110,7 +107,7 @@ func (p *Pool) terms() (terms []term) {
 	for _, c := range p.Pieces {
 		for k := range c.Cuts {
 			// Two cuts of a smooth piece would only disagree on its slope.
-			if c.Kinked || c.Cuts[k].Fresh || c.fresh() == nil || c.Cuts[k].Refutes {
+			if c.Kinked || c.Cuts[k].Fresh || c.fresh() == nil {
 				terms = append(terms, term{piece: c, cut: k, offset: c.Value - p.Top().Value - p.miss(c, &c.Cuts[k])})
 			}
 		}
@@ -122,9 +119,8 @@ const (
 	// The height is found as one more coordinate of a projection, from a point this
 	// many slopes below. That bends the height's cost by a few per cent at most.
 	depth = 4
-	// A curved set is met by its tangents, until the projection of the step loses no
-	// more than this share of the gain, or after so many for each x and so many more.
-	projectionLoss, tangentsPerVariable, spareTangents = 1e-3, 10, 30
+	// A curved set is met by its tangents, up to so many for each x and so many more.
+	tangentsPerVariable, spareTangents = 10, 30
 )
 
 // solve minimises the highest of some terms, plus half the step's squared length
@@ -170,7 +166,7 @@ func (p *Pool) solve(terms []term) *plan {
 			}
 			continue
 		}
-		if slices.Equal(free, s.target) || s.gain >= -(1-projectionLoss)*scale*model.Point[n] {
+		if slices.Equal(free, s.target) {
 			break
 		}
 		kernels.Axpy(-1, s.target, free)

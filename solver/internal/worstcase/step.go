@@ -1,7 +1,6 @@
 package worstcase
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -20,12 +19,6 @@ const (
 	// A refutation is explained by a cut that takes back this share of the gain, and
 	// misses the pool's point by no more than this share.
 	explainedShare = 0.5
-	// Failures have added up if the metric's weight is above this.
-	stiffWeight = 100
-	// Of the cases that refute a step, so many get a cut at once.
-	mostNewCuts = 3
-	// A change in slope is a curvature if the trapezoid rule holds to this share of it.
-	trapezoidShare = 0.5
 )
 
 // attempt tries a plan, and learns from the outcome.
@@ -62,9 +55,6 @@ func (p *Pool) correct(s *plan, t *trial) *plan {
 	terms := slices.Clone(s.terms)
 	for k, c := range p.Pieces {
 		surprise := t.cases[k].Value - p.Top().Value - s.predicts(c)
-		if t.cases[k].Value == t.value && (len(c.Cuts) == 0 || c.Kinked) {
-			return nil
-		}
 		for i := range terms {
 			if terms[i].piece == c && !math.IsInf(surprise, 0) {
 				terms[i].offset += surprise
@@ -72,7 +62,7 @@ func (p *Pool) correct(s *plan, t *trial) *plan {
 		}
 	}
 	corrected := p.solve(terms)
-	if slices.ContainsFunc(t.found, func(c audit.Case) bool { return c.Value == t.value }) || corrected.gain < poorShare*s.gain {
+	if slices.ContainsFunc(t.found, t.isTop) || corrected.gain < poorShare*s.gain {
 		return nil
 	}
 	return corrected
@@ -108,6 +98,7 @@ func (p *Pool) accept(s *plan, t *trial, share float64) error {
 	if !smooth {
 		return nil
 	}
+	// A piece that its old slope has foretold is linear, and needs no new one.
 	var curved []*piece
 	for k, c := range active {
 		if slopes[k] != nil && math.Abs(c.Value-before[k].Value-kernels.Dot(slopes[k], step)) > p.Negligible()/2 {
@@ -117,16 +108,11 @@ func (p *Pool) accept(s *plan, t *trial, share float64) error {
 	if err := p.refresh(curved); err != nil || curved == nil && s.walls == nil {
 		return err
 	}
-	var excess float64 // of the change in value over that by the old slopes
 	for k, c := range active {
 		if cut := c.fresh(); cut != nil && slopes[k] != nil {
 			kernels.Axpy(weights[k]/sum, cut.Slope, change)
 			kernels.Axpy(-weights[k]/sum, slopes[k], change)
-			excess += float64(weights[k] / sum * (c.Value - before[k].Value - kernels.Dot(slopes[k], step)))
 		}
-	}
-	if bend := kernels.Dot(change, step); math.Abs(float64(2*excess)-bend) > float64(trapezoidShare*math.Abs(bend))+p.Negligible() {
-		return nil
 	}
 	err := p.bendOfWalls(s, step, change)
 	if err == nil {
@@ -147,34 +133,24 @@ func (p *Pool) refute(s *plan, t *trial, limit float64) error {
 		shorten()
 		return nil
 	}
-	pieces, explained := slices.Clone(p.Pieces), false
-	newcomers, err := p.newcomers(t, limit)
-	if err == nil {
-		err = p.refresh(newcomers)
-	}
+	pieces := slices.Clone(p.Pieces)
+	explained, err := p.cutNewcomers(t, limit, value-float64(explainedShare*s.gain))
 	if err != nil {
 		return err
 	}
-	for _, c := range newcomers {
-		explained = explained || c.fresh().at(t.x) > value-float64(explainedShare*s.gain)
-	}
-	p.sort()
-
-	if k := slices.IndexFunc(t.cases, func(c audit.Case) bool { return c.Value == t.value }); k >= 0 && !explained {
-		// The piece has left its own model. One such failure is likely curvature, and
-		// within the radii it is noise.
-		if c := pieces[k]; (c.Kinked || p.Refuted > 0 || p.Metric.Weight > stiffWeight) && p.beyondRadii(s.step) {
-			cuts, err := p.touch(t.x, t.cases[k:k+1])
-			if err != nil {
-				return err
-			}
-			if cut := cuts[0]; cut.Slope != nil {
-				// A parabola's tangent there would miss the point by the whole surprise.
-				explained = p.miss(c, &cut) < explainedShare*s.gain
-				kink := p.miss(c, &cut) < explainedShare*(t.value-value-s.predicts(c))
-				cut.Refutes = true
-				c.Cuts, c.Kinked = append(c.Cuts, cut), c.Kinked || kink
-			}
+	// A piece may have left its own model. One such failure is likely curvature, and
+	// within the radii it is noise.
+	k := slices.IndexFunc(t.cases, t.isTop)
+	if k >= 0 && !explained && (pieces[k].Kinked || p.Refuted > 0) && p.beyondRadii(s.step) {
+		cuts, err := p.touch(t.x, t.cases[k:k+1])
+		if err != nil {
+			return err
+		}
+		if c, cut := pieces[k], cuts[0]; cut.Slope != nil {
+			// A parabola's tangent there would miss the point by the whole surprise.
+			explained = p.miss(c, &cut) < explainedShare*s.gain
+			kink := p.miss(c, &cut) < explainedShare*(t.value-value-s.predicts(c))
+			c.Cuts, c.Kinked = append(c.Cuts, cut), c.Kinked || kink
 		}
 	}
 	if !explained {
@@ -194,29 +170,27 @@ func (p *Pool) beyondRadii(step []float64) bool {
 	return false
 }
 
-// newcomers returns the pieces that refute a trial most and have no fresh cut. It
-// admits the cases that the trial found.
-func (p *Pool) newcomers(t *trial, limit float64) ([]*piece, error) {
-	type suspect struct {
-		piece *piece
-		value float64
+// cutNewcomers admits the cases that a trial found, and gives a fresh cut to each piece
+// that was above its limit. It reports whether one of those rises above a value there.
+func (p *Pool) cutNewcomers(t *trial, limit, value float64) (rises bool, err error) {
+	defer p.sort()
+	var newcomers []*piece
+	consider := func(c *piece, there float64) {
+		if there > limit && c.fresh() == nil && !slices.Contains(newcomers, c) {
+			c.Used, newcomers = p.Steps, append(newcomers, c)
+		}
 	}
-	var suspects []suspect
 	for k, c := range t.cases {
-		suspects = append(suspects, suspect{p.Pieces[k], c.Value})
+		consider(p.Pieces[k], c.Value)
 	}
 	readings, err := p.read(p.X, t.found)
 	for k, r := range readings {
 		if c := t.found[k]; !r.Failed {
-			suspects = append(suspects, suspect{p.admit(audit.Case{Y: c.Y, Sample: c.Sample, Value: r.Value}), c.Value})
+			consider(p.admit(audit.Case{Y: c.Y, Sample: c.Sample, Value: r.Value}), c.Value)
 		}
 	}
-	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(b.value, a.value) })
-	var pieces []*piece
-	for _, s := range suspects {
-		if s.value > limit && s.piece.fresh() == nil && len(pieces) < mostNewCuts && !slices.Contains(pieces, s.piece) {
-			s.piece.Used, pieces = p.Steps, append(pieces, s.piece)
-		}
+	if err == nil {
+		err = p.refresh(newcomers)
 	}
-	return pieces, err
+	return err == nil && slices.ContainsFunc(newcomers, func(c *piece) bool { return c.fresh().at(t.x) > value }), err
 }

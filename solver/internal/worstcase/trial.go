@@ -29,6 +29,8 @@ type trial struct {
 
 func (t *trial) note(c audit.Case) { t.value = max(t.value, c.Value) }
 
+func (t *trial) isTop(c audit.Case) bool { return c.Value == t.value }
+
 // glances says when a trial is searched for new cases.
 type glances struct {
 	// The next is due after Patience times the Cost of the last, which ended at the
@@ -75,7 +77,7 @@ func (p *Pool) try(x []float64, limit, gain float64, active []*piece) (*trial, e
 	}
 
 	// The highest case is the likeliest to refute the step, so it goes first.
-	highest := slices.IndexFunc(t.cases, func(c audit.Case) bool { return c.Value == t.value })
+	highest := slices.IndexFunc(t.cases, t.isTop)
 	var others []int
 	for k, c := range p.Pieces {
 		if k != highest && slices.Contains(active, c) {
@@ -171,7 +173,7 @@ func (p *Pool) glance(t *trial, gain, slack float64) error {
 
 func (t *trial) top() audit.Case {
 	all := slices.Concat(t.cases, t.found)
-	return all[slices.IndexFunc(all, func(c audit.Case) bool { return c.Value == t.value })]
+	return all[slices.IndexFunc(all, t.isTop)]
 }
 
 // move takes the pool to a trial.
@@ -183,7 +185,7 @@ func (p *Pool) move(t *trial) {
 	p.Pieces = slices.DeleteFunc(p.Pieces, func(c *piece) bool { return math.IsInf(c.Value, -1) })
 	for _, c := range p.Pieces {
 		for k := range c.Cuts {
-			c.Cuts[k].Fresh, c.Cuts[k].Refutes = false, false
+			c.Cuts[k].Fresh = false
 		}
 	}
 	for _, w := range p.Walls {

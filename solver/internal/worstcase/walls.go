@@ -175,12 +175,12 @@ func (p *Pool) renewWalls(walls []*wall, length float64) error {
 }
 
 // checkWalls renews the walls that a plan presses on, if they are stale, or too
-// rough for the gain that is left.
-func (p *Pool) checkWalls(s *plan, allowed bool) (renewed bool, err error) {
+// rough for the gain that is left. Each renewal of a rough wall is finer, so they end.
+func (p *Pool) checkWalls(s *plan) (renewed bool, err error) {
 	length := p.length(s.step)
 	for k, w := range s.walls {
 		doubt := s.pressures[k] * rayAccuracy * w.Scale
-		if rough := w.Scale > outgrown*length && doubt > max(retreatShare*s.gain, p.Negligible()); allowed && (!w.Fresh || rough) {
+		if rough := w.Scale > outgrown*length && doubt > max(retreatShare*s.gain, p.Negligible()); !w.Fresh || rough {
 			return true, p.renewWalls(s.walls, max(length, w.Scale/outgrown))
 		}
 	}
