@@ -54,8 +54,8 @@ func (p *Pool) probe(c audit.Case, xs ...[]float64) ([]estimate.Reading, error) 
 	return p.f.Read(points...)
 }
 
-// bisect narrows some rays along one way, all at once, to a share of a unit or of
-// their place. An open ray first looks one unit away. It reports whether each has an edge.
+// bisect narrows some rays along one way, all at once, to a share of a unit. An open
+// ray first looks one unit away. It reports whether each has an edge.
 func (p *Pool) bisect(c audit.Case, rays []*ray, way []float64, unit, share float64) (found bool, err error) {
 	for reach := unit / rayGrowth; ; reach *= rayGrowth {
 		var open []*ray
@@ -70,7 +70,7 @@ func (p *Pool) bisect(c audit.Case, rays []*ray, way []float64, unit, share floa
 				return false, nil
 			case math.IsInf(place, 0):
 				place = math.Copysign(max(reach, unit), place)
-			case r.bad-r.good <= share*max(unit, raySpacing*math.Abs(place)):
+			case r.bad-r.good <= share*unit:
 				continue
 			}
 			open, places, points = append(open, r), append(places, place), append(points, p.along(r.from, way, place))

@@ -17,7 +17,6 @@ func (p *Pool) Poll() (moved bool, err error) {
 	if p.gauge.Noise.Noisy() {
 		slack = p.Negligible()
 	}
-	slack = max(slack, p.Gain)
 	p.auditor.Focus(p.f, top)
 	moves, err := poll.Lower(p.f, p.x, slices.Concat(p.X, top.Y), top.Value, slack, func(int) bool { return true })
 	if err != nil {

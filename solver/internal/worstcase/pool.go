@@ -28,8 +28,8 @@ type Pool struct {
 	X      []float64
 	Pieces []*piece
 	Walls  []*wall
-	// Home is a point where F works, away from any wall. Pressed reports that the
-	// latest plan pressed on one.
+	// Home is the first x that had a value. Pressed reports that the latest plan pressed
+	// on a wall.
 	Home    []float64
 	Pressed bool
 	// WallDoubt is the gain that the error in their normals would promise by itself.
@@ -184,8 +184,7 @@ func (p *Pool) settle() error {
 	for _, c := range p.Pieces {
 		c.Cuts = slices.DeleteFunc(c.Cuts, func(cut cut) bool { return !cut.Fresh })
 	}
-	p.Units.Stiffness = nil
-	p.Metric = metric{Loosened: true}
+	p.Units.Stiffness, p.Metric = nil, metric{Loosened: true}
 	// What passed for noise may have been a ripple, or many kinks.
 	defer p.f.Cap(p.ceiling(0))()
 	p.auditor.Focus(p.f, p.Top())
@@ -196,9 +195,6 @@ func (p *Pool) settle() error {
 // that has raised Φ.
 func (p *Pool) climbExactly() (raised bool, err error) {
 	before := p.Top().Value
-	if p.Raises > 0 {
-		p.auditor.Forget()
-	}
 	ends, err := p.auditor.Climb(p.X, p.Worst(), descent.Goal{Gap: p.Negligible() / 2, Limit: math.Inf(1)})
 	ends = slices.DeleteFunc(ends, func(c audit.Case) bool { return c.Value <= before+float64(worthRebuilding*p.Negligible()) })
 	if err != nil || len(ends) == 0 {

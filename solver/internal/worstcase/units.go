@@ -1,7 +1,6 @@
 package worstcase
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -40,7 +39,7 @@ func (p *Pool) calibrate() error {
 	defer p.f.Cap(p.ceiling(0))()
 	p.auditor.Focus(p.f, p.Top())
 	z, u := slices.Concat(p.X, p.Top().Y), &p.Units
-	due := u.Stiffness == nil || p.gauge.Noise.Stale()
+	due := u.Stiffness == nil
 	for i := range u.At {
 		due = due || math.Abs(p.X[i]-u.At[i]) > farRadii*u.Radius[i]
 	}
@@ -73,7 +72,7 @@ func (p *Pool) calibrate() error {
 // fit takes in coarse curvatures, and reports whether their radii were right.
 func (p *Pool) fit(curvature []float64) (right bool) {
 	u, level := &p.Units, &p.gauge.Noise
-	aim := max(coarseBend*min(level.Scale(), cmp.Or(level.Progress, math.Inf(1))), level.Contrast()*level.Typical())
+	aim := max(coarseBend*level.Scale(), level.Contrast()*level.Typical())
 	right = true
 	for i, h := range u.Radius {
 		bend := math.Abs(curvature[i]) * h * h

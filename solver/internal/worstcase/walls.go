@@ -29,8 +29,6 @@ func (w *wall) room(x []float64) float64 {
 }
 
 const (
-	// A failure is isolated if this share of the step further on there is none.
-	isolatedShare = 0.03
 	// A step is drawn back to the edge at a loss of up to this share of its gain.
 	retreatShare = 0.02
 	// A wall is measured again from this share of a step inside it; and, though the pool
@@ -44,18 +42,6 @@ const (
 // back to the edge, and if that is no good step, adds the edge's tangent to the model.
 func (p *Pool) meetWall(s *plan, blocked *piece) (moved bool, err error) {
 	c := blocked.Case
-	further := p.along(p.X, s.step, 1+isolatedShare)
-	readings, err := p.probe(c, further)
-	if err != nil {
-		return false, err
-	}
-	if !readings[0].Failed {
-		if moved, err = p.tryInstead(s, further); !moved {
-			p.Metric.Weight *= mildestCut
-		}
-		return moved, err
-	}
-
 	anchor, err := p.anchor(c, s.walls, p.length(s.step))
 	if err != nil {
 		return false, err
@@ -67,7 +53,8 @@ func (p *Pool) meetWall(s *plan, blocked *piece) (moved bool, err error) {
 		return false, err
 	}
 	at := p.along(anchor, way, edge.good)
-	if readings, err = p.probe(c, at); err != nil {
+	readings, err := p.probe(c, at)
+	if err != nil {
 		return false, err
 	}
 	if readings[0].Failed || readings[0].Value > p.Top().Value+s.gain {
@@ -104,30 +91,22 @@ func (p *Pool) tryInstead(s *plan, x []float64) (moved bool, err error) {
 // anchor returns a good point at about some depth inside some walls, and any others
 // that the pool's point touches. A ray from there meets one wall squarely.
 func (p *Pool) anchor(c audit.Case, walls []*wall, depth float64) ([]float64, error) {
-	homeward, inward := slices.Clone(p.Home), make([]float64, len(p.X))
-	if kernels.Axpy(-1, p.X, homeward); p.length(homeward) > 0 {
-		kernels.Scale(1/p.length(homeward), homeward)
-	}
+	inward := make([]float64, len(p.X))
 	for _, w := range walls {
 		kernels.Axpy(-1, p.outward(w.Normal), inward)
 	}
-	for _, share := range []float64{1, depthShare} {
-		for _, way := range [][]float64{inward, homeward} {
-			if p.length(way) == 0 {
-				continue
-			}
-			anchor := p.along(p.X, way, share*depth/p.length(way))
-			p.x.Set.Project(anchor)
-			if readings, err := p.probe(c, anchor); err != nil || !readings[0].Failed {
-				return anchor, err
-			}
+	if length := p.length(inward); length > 0 {
+		anchor := p.along(p.X, inward, depth/length)
+		p.x.Set.Project(anchor)
+		if readings, err := p.probe(c, anchor); err != nil || !readings[0].Failed {
+			return anchor, err
 		}
 	}
 	return p.anchorByAxes(c, depthShare*depth)
 }
 
-// anchorByAxes goes along each axis on which only one way is good. It is for a start
-// in a corner.
+// anchorByAxes goes along each axis on which only one way is good. It is for a point
+// whose walls are not known, or meet in a narrow corner.
 func (p *Pool) anchorByAxes(c audit.Case, depth float64) ([]float64, error) {
 	var points [][]float64
 	for i, d := range p.Metric.Diagonal {
