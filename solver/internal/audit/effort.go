@@ -29,8 +29,6 @@ const (
 	// An ascent from a random point ends when it has no more than this share of its
 	// rise to go, or after so many steps and one for every other coordinate.
 	roughShare, roughSteps = 1e-3, 12
-	// One that ends within this share of its rise from the top is finished exactly.
-	closeShare = 0.05
 	// In a rugged f it goes on from the best end of a line, up to so many times.
 	mostHops = 8
 
@@ -258,7 +256,7 @@ func (s *search) fromRandomPoints(base Case) error {
 	}
 	s.level = slices.ContainsFunc(draws, func(c Case) bool { return c.Value == base.Value })
 	var starts []Case
-	for k := 0; len(starts) < roundAscents && len(draws) > 0; k++ {
+	for len(starts) < roundAscents && len(draws) > 0 {
 		at := 0
 		if len(starts)%2 == 0 {
 			for i, c := range draws {
@@ -267,15 +265,13 @@ func (s *search) fromRandomPoints(base Case) error {
 				}
 			}
 		}
-		if c := draws[at]; !closeToAny(s.region, starts, c) && (s.beats(c) || !closeToAny(s.region, s.known, c)) {
-			starts = append(starts, c)
-		}
+		starts = append(starts, draws[at])
 		draws = slices.Delete(draws, at, at+1)
 	}
 	return s.climbFrom(base, starts)
 }
 
-// climbFrom ascends from some points, roughly, and finishes those that may matter.
+// climbFrom ascends from some points, roughly, and finishes those that beat the top.
 // The base is a maximum of their scenario.
 func (s *search) climbFrom(base Case, starts []Case) error {
 	count := s.affordable(len(starts), gradientsPerAscent*s.gradientCost(), 1)
@@ -299,12 +295,10 @@ func (s *search) climbFrom(base Case, starts []Case) error {
 	}
 	var unfinished []Case
 	for i, c := range ends {
-		fresh := apart[i] && !closeToAny(s.region, s.known, c)
-		if s.Rugged = s.Rugged || apart[i]; fresh {
+		if s.Rugged = s.Rugged || apart[i]; apart[i] && !closeToAny(s.region, s.known, c) {
 			s.known, s.Rivals = append(s.known, c), append(s.Rivals, c)
 		}
-		near := c.Value+float64(closeShare*(c.Value-starts[i].Value)) > s.top.Value
-		if s.beats(c) || fresh && near {
+		if s.beats(c) {
 			unfinished = append(unfinished, c)
 		}
 	}
