@@ -122,9 +122,6 @@ func (a *Auditor) Climb(x []float64, cases []Case, goal descent.Goal) ([]Case, e
 	return ends, err
 }
 
-// Forget makes the next ascents learn f afresh.
-func (a *Auditor) Forget() { a.ascent.Forget() }
-
 // ascend ends where a failed value blocks it.
 func (a *Auditor) ascend(ascent *descent.Ascent, x []float64, c Case, goal descent.Goal) (Case, error) {
 	z := slices.Concat(x, c.Y)

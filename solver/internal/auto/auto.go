@@ -59,8 +59,6 @@ type auto struct {
 	Idle int
 	// Beaten reports that an earlier start has done better, so that this one was not audited.
 	Beaten bool
-	// Polished reports that the pool has had its turn to hand back to the descent.
-	Polished bool
 	// StalledAt is the value at which the descent last stalled.
 	StalledAt float64
 
@@ -76,8 +74,6 @@ type auto struct {
 	options Options
 	// bar is the value that an earlier start has reached, or +Inf.
 	bar float64
-	// suspects holds the worst cases that it found.
-	suspects []audit.Case
 }
 
 type phase int

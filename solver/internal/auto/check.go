@@ -14,13 +14,11 @@ import (
 // of a failing region can be bettered for ever.
 const mostFailedAudits = 3
 
-// A case is worse than the top one beyond this multiple of the noise, and of the
-// least gain that the pool goes on for.
-const worseNoise, worseGains = 8, 2
+// A case is worse than the top one beyond this multiple of the least gain that the pool
+// goes on for.
+const worseGains = 2
 
-func (m *auto) slack() float64 {
-	return max(worseNoise*m.Gauge.Noise.Typical(), worseGains*m.Pool.Negligible())
-}
+func (m *auto) slack() float64 { return float64(worseGains * m.Pool.Negligible()) }
 
 // check returns the verdict if it holds, and otherwise sends the run back to work.
 func (m *auto) check() error {
@@ -82,16 +80,9 @@ const auditShare = 0.4
 // audit tries the cheap ways to a worse case, and then searches.
 func (m *auto) audit(known []audit.Case) (found audit.Findings, err error) {
 	slack := m.slack()
-	if m.Phase == inDescent {
-		slack += float64(gapMargin * m.Descent.Gap)
-	}
-	starts := m.suspects
-	if m.Phase == inPool && m.Verdict == run.Target {
-		starts = slices.Concat(starts, known) // the pool has not finished their ascents
-	}
+	var starts []audit.Case
 	if seen := m.r.Book.HighestAt(m.r.Z); seen.Z != nil && seen.Value > m.r.Value+slack {
-		m.Auditor.Forget() // an ascent has stopped short of its own probe
-		starts = slices.Concat(starts, []audit.Case{m.caseOf(seen)})
+		starts = append(starts, m.caseOf(seen))
 	}
 	worse, err := m.Auditor.Beating(m.x(), m.top(), starts, slack)
 	if err != nil {

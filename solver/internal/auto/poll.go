@@ -18,7 +18,6 @@ const (
 	// In a min-max problem f may fall along an axis while Φ does not. A move is tried
 	// if it falls by this multiple of what the curvature at the point explains.
 	unexplainedFall = 2
-	mostMovesTried  = 2
 	// It must beat this multiple of the gain that the descent still promises.
 	knownGains = 4
 )
@@ -51,7 +50,7 @@ func (m *auto) poll() (moved bool, err error) {
 			return r.Value-move.Value <= float64(unexplainedFall*explained) && m.Descent.Curvature(move.Coordinate) >= 0
 		})
 	}
-	for _, move := range moves[:min(len(moves), mostMovesTried)] {
+	for _, move := range moves {
 		if r.Y.Len() == 0 {
 			move, err = poll.Follow(m.f, r.X, r.Z, move)
 		}

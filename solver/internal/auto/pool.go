@@ -93,10 +93,5 @@ func (m *auto) stepInPool() error {
 	if moved || !p.Settled && r.Tolerance == 0 {
 		return nil
 	}
-	if smoothHere := !p.Kinked && !p.Pressed && e.Resolution > 0 && !m.options.WorstSample; smoothHere && p.Settled && !m.Polished {
-		// The descent gets closer than the pool to a minimum that is no kink.
-		m.Phase, m.Polished = startingDescent, true
-		return nil
-	}
 	return m.propose(r.Judge(e))
 }

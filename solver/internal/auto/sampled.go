@@ -106,7 +106,7 @@ func (m *auto) auditSampled(known []audit.Case) (found audit.Findings, err error
 	if top.Value, err = m.Gauge.Value(m.r.Z); err != nil {
 		return found, err
 	}
-	whole, err := m.Auditor.Audit(m.x(), []audit.Case{top}, m.slack()+float64(gapMargin*m.Descent.Gap), share)
+	whole, err := m.Auditor.Audit(m.x(), []audit.Case{top}, m.slack(), share)
 	whole.Queries, whole.Ascents = whole.Queries+found.Queries, whole.Ascents+found.Ascents
 	if err != nil || whole.Worse == nil || m.Phase != inEpochs {
 		return whole, err

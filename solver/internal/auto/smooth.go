@@ -58,8 +58,7 @@ func (m *auto) afterDescent(err error) error {
 		return err
 	}
 	r.Iterations++
-	inX := r.StationarityAt(d.Z, m.Gauge.Gradient, r.X)
-	r.Stationarity = inX + float64(d.Lag(d.Gap)/2)
+	r.Stationarity = r.StationarityAt(d.Z, m.Gauge.Gradient, r.X)
 	r.Rule.Record(r.Stationarity, kernels.Norm(m.Gauge.Gradient))
 
 	worse, err := m.watch()
@@ -70,7 +69,7 @@ func (m *auto) afterDescent(err error) error {
 		return m.contest(worse)
 	case d.Struggling() && m.poolFits():
 		return m.beginPool(m.top())
-	case !d.Stalled && !r.Rule.Met(m.smoothEvidence(inX)) && !m.meetsTarget():
+	case !d.Stalled && !r.Rule.Met(m.smoothEvidence(r.Stationarity)) && !m.meetsTarget():
 		return nil
 	}
 
@@ -87,7 +86,7 @@ func (m *auto) afterDescent(err error) error {
 	case m.meetsTarget():
 		return m.propose(run.Target)
 	case errors.Is(verdict, run.Precision) && m.poolFits():
-		m.Polished, m.StalledAt = true, r.Value
+		m.StalledAt = r.Value
 		return m.beginPool(m.top()) // a kink stalls the descent as noise does
 	}
 	return m.propose(verdict)
@@ -123,7 +122,7 @@ func (m *auto) glanceIsDue() bool {
 // way, or those that a glance finds now and then. An ascent that has lost its
 // maximum can otherwise lead the descent in circles.
 func (m *auto) watch() ([]audit.Case, error) {
-	slack := m.slack() + float64(gapMargin*m.Descent.Gap) + float64(gainShare*m.Descent.Gain)
+	slack := m.slack() + float64(gapMargin*m.Descent.Gap)
 	if seen := m.r.Book.HighestAt(m.r.Z); seen.Z != nil && seen.Value > m.r.Value+slack {
 		return []audit.Case{m.caseOf(seen)}, nil
 	}
@@ -131,12 +130,8 @@ func (m *auto) watch() ([]audit.Case, error) {
 		return nil, nil
 	}
 	found, err := m.Auditor.Glance(m.x(), m.top(), slack)
-	if !m.Auditor.Rugged {
-		return nil, err // the ascent had only stopped short
-	}
 	return found.Worse, err
 }
 
-// A case is worse than the descent's beyond this multiple of its gap, and this share
-// of its gain.
-const gapMargin, gainShare = 10, 0.01
+// A case is worse than the descent's beyond this multiple of its gap.
+const gapMargin = 10

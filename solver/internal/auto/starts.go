@@ -31,7 +31,7 @@ const startReach = 3
 func (s *starts) Step() error {
 	r, m := s.r, s.Current
 	if m.bar = math.Inf(1); s.Best != nil && vouches(s.Stop) {
-		m.bar, m.suspects, r.Kept = s.Best.Value, s.Best.Findings.Cases, s.Best.Z
+		m.bar, r.Kept = s.Best.Value, s.Best.Z
 	}
 	err := m.step()
 	stop, ended := errors.AsType[run.Stop](err)
