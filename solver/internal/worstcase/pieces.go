@@ -42,6 +42,22 @@ func (c *cut) at(x []float64) float64 {
 // lies above it, as where f is not convex, is trusted as little as one below.
 func (p *Pool) miss(c *piece, cut *cut) float64 { return math.Abs(c.Value - cut.at(p.X)) }
 
+// remoteShare is the share of its squared distance, in the units of x, by which a cut
+// of a kinked piece is taken to miss at least.
+const remoteShare = 1e-6
+
+// discount returns how far below its piece a plan puts a cut. Where a kink is not convex,
+// a cut from afar can meet the point by chance, and seem to hold it in place.
+func (p *Pool) discount(c *piece, cut *cut) float64 {
+	if !c.Kinked || cut.Fresh {
+		return p.miss(c, cut)
+	}
+	way := make([]float64, len(p.X))
+	kernels.Sub(way, cut.At, p.X)
+	distance := p.length(way)
+	return max(p.miss(c, cut), remoteShare*distance*distance)
+}
+
 func (c *piece) fresh() *cut {
 	if k := slices.IndexFunc(c.Cuts, func(cut cut) bool { return cut.Fresh }); k >= 0 {
 		return &c.Cuts[k]

@@ -108,7 +108,7 @@ func (p *Pool) terms() (terms []term) {
 		for k := range c.Cuts {
 			// Two cuts of a smooth piece would only disagree on its slope.
 			if c.Kinked || c.Cuts[k].Fresh || c.fresh() == nil {
-				terms = append(terms, term{piece: c, cut: k, offset: c.Value - p.Top().Value - p.miss(c, &c.Cuts[k])})
+				terms = append(terms, term{piece: c, cut: k, offset: c.Value - p.Top().Value - p.discount(c, &c.Cuts[k])})
 			}
 		}
 	}
