@@ -118,18 +118,13 @@ func (m *auto) glanceIsDue() bool {
 	return n == 1 && m.Auditor.Needed() && m.Auditor.Small()
 }
 
-// watch returns cases that are worse than the descent's: one that was seen on the
-// way, or those that a glance finds now and then. An ascent that has lost its
-// maximum can otherwise lead the descent in circles.
+// watch returns the cases worse than the descent's that a glance finds now and then.
+// An ascent that has lost its maximum can otherwise lead the descent far astray.
 func (m *auto) watch() ([]audit.Case, error) {
-	slack := m.slack() + float64(gapMargin*m.Descent.Gap)
-	if seen := m.r.Book.HighestAt(m.r.Z); seen.Z != nil && seen.Value > m.r.Value+slack {
-		return []audit.Case{m.caseOf(seen)}, nil
-	}
 	if !m.glanceIsDue() || !m.f.Pointwise() {
 		return nil, nil
 	}
-	found, err := m.Auditor.Glance(m.x(), m.top(), slack)
+	found, err := m.Auditor.Glance(m.x(), m.top(), m.slack()+float64(gapMargin*m.Descent.Gap))
 	return found.Worse, err
 }
 
