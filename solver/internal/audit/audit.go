@@ -15,13 +15,8 @@ import (
 	"github.com/saddle/saddle/solver/internal/region"
 )
 
-// Case is a y and, if f is the worst of some scenarios, one of those. Value is f
-// there, at the x in hand.
-type Case struct {
-	Y      []float64
-	Sample uint64
-	Value  float64
-}
+// Case is what an audit looks for.
+type Case = objective.Case
 
 // Sort puts the worst case first.
 func Sort(cases []Case) {
@@ -132,7 +127,7 @@ func (a *Auditor) ascend(ascent *descent.Ascent, x []float64, c Case, goal desce
 	if errors.Is(err, descent.ErrUnbounded) || !(top.Value > c.Value) {
 		return c, err
 	}
-	return Case{a.problem.Y.Of(z), c.Sample, top.Value}, err
+	return Case{Y: a.problem.Y.Of(z), Sample: c.Sample, Value: top.Value}, err
 }
 
 // Findings is the outcome of a search.

@@ -148,7 +148,7 @@ func (s *search) gather(f *objective.Func, from Case, lines []*line) ([]Case, er
 		for _, k := range l.peaks(s.slack) {
 			m := l.marks[k]
 			if len(peaks) < mostPeaks || m.value > peaks[mostPeaks-1].Value {
-				peaks = append(peaks[:min(len(peaks), mostPeaks-1)], Case{l.y(m.at), from.Sample, m.value})
+				peaks = append(peaks[:min(len(peaks), mostPeaks-1)], Case{Y: l.y(m.at), Sample: from.Sample, Value: m.value})
 				Sort(peaks)
 			}
 			if m.value > best {

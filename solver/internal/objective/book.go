@@ -29,6 +29,14 @@ type Book struct {
 	x, y estimate.Block
 }
 
+// Case is a y and, if f is the worst of some scenarios, one of those. Value is f
+// there, at the x in hand.
+type Case struct {
+	Y      []float64
+	Sample uint64
+	Value  float64
+}
+
 // Sighting is a point within the sets at which f was seen, unless Z is nil.
 type Sighting struct {
 	Z      []float64

@@ -1,11 +1,11 @@
 package run
 
-import "github.com/saddle/saddle/solver/internal/audit"
+import "github.com/saddle/saddle/solver/internal/objective"
 
 // Findings is what a method has to report beside its point. Package solver
 // documents the fields.
 type Findings struct {
-	Cases []audit.Case
+	Cases []objective.Case
 	Audit Audit
 	Inert []int
 	Noise float64
