@@ -59,8 +59,6 @@ type auto struct {
 	Idle int
 	// Beaten reports that an earlier start has done better, so that this one was not audited.
 	Beaten bool
-	// StalledAt is the value at which the descent last stalled.
-	StalledAt float64
 
 	Gauge   *differences.Gauge
 	Descent *descent.Descent

@@ -24,9 +24,6 @@ func (m *auto) slack() float64 { return float64(worseGains * m.Pool.Negligible()
 func (m *auto) check() error {
 	r := m.r
 	m.Phase = m.Checked
-	if err := m.f.CheckWorking(); err != nil {
-		return err
-	}
 	if m.Verdict != run.Target && (m.Phase == inPool || m.Phase == inDescent && m.f.Pointwise()) {
 		if moved, err := m.poll(); err != nil || moved {
 			return err

@@ -21,9 +21,6 @@ func (m *auto) stepAround(failure *eval.NonFiniteError) error {
 	if err := m.f.CheckWorking(); err != nil {
 		return err
 	}
-	if m.Phase == inEpochs && r.Population == 0 && m.Batch == 0 {
-		m.Batch = r.Key() | 1
-	}
 	m.useAll()
 	m.Auditor.Focus(m.f, m.top())
 	readings, err := m.f.Read(m.f.At(r.Z))

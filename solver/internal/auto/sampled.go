@@ -34,8 +34,7 @@ const averagingFactor = 200
 // run. They need a smooth Φ.
 func (m *auto) averagingHelps() bool {
 	r := m.r
-	// Noise can pass for a kink, but then the pool gains nothing on the descent.
-	kink := m.Phase == inPool && (m.Pool.Pressed || m.Pool.Kinked && !(math.Abs(m.StalledAt-r.Value) < m.slack()))
+	kink := m.Phase == inPool && (m.Pool.Pressed || m.Pool.Kinked)
 	smooth := !kink && !m.Auditor.Rugged && !m.options.WorstSample && r.Book.Failures.Count == 0
 	return r.Book.Unseeded && m.Verdict == run.Precision && smooth && m.AverageUntil == 0 && m.Phase != inEpochs && m.Batch == 0 && m.options.Starts <= 1
 }

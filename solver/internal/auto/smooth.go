@@ -86,7 +86,6 @@ func (m *auto) afterDescent(err error) error {
 	case m.meetsTarget():
 		return m.propose(run.Target)
 	case errors.Is(verdict, run.Precision) && m.poolFits():
-		m.StalledAt = r.Value
 		return m.beginPool(m.top()) // a kink stalls the descent as noise does
 	}
 	return m.propose(verdict)
@@ -124,9 +123,6 @@ func (m *auto) watch() ([]audit.Case, error) {
 	if !m.glanceIsDue() || !m.f.Pointwise() {
 		return nil, nil
 	}
-	found, err := m.Auditor.Glance(m.x(), m.top(), m.slack()+float64(gapMargin*m.Descent.Gap))
+	found, err := m.Auditor.Glance(m.x(), m.top(), m.slack())
 	return found.Worse, err
 }
-
-// A case is worse than the descent's beyond this multiple of its gap.
-const gapMargin = 10

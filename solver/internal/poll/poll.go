@@ -55,8 +55,7 @@ func Lower(f *objective.Func, b estimate.Block, z []float64, value, slack float6
 		for k, m := range pending {
 			r, size := readings[k], f.Bounds().Size(z, m.Coordinate)
 			f.Book().NoteEffect(m.Coordinate, r.Value != value)
-			lo, hi := f.Bounds().Bounds(m.Coordinate)
-			reached, length := z[m.Coordinate]+m.Length, math.Abs(m.Length)
+			length := math.Abs(m.Length)
 			switch {
 			case r.Failed:
 			case r.Value < value-slack:
@@ -72,7 +71,7 @@ func Lower(f *objective.Func, b estimate.Block, z []float64, value, slack float6
 				if m.Length = float64((m.same + m.higher) / 2); math.Abs(m.higher-m.same) > edgeShare*math.Abs(m.same) {
 					wider = append(wider, m)
 				}
-			case r.Value == value && reached > lo && reached < hi && length > fine*size && length < farthest*size:
+			case r.Value == value && length > fine*size && length < farthest*size:
 				m.same, m.Length = m.Length, widening*m.Length
 				wider = append(wider, m)
 			}

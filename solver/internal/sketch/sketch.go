@@ -38,9 +38,8 @@ const (
 	// The first step moves a coordinate by this share of its size, and none moves one
 	// by more than reach times its size.
 	firstShare, reach = 0.1, 10
-	// Values that differ by this many times the noise are alike, and a line search
-	// ends within this factor of the minimum.
-	slackPerNoise, looseness = 4, 1.5
+	// A line search ends within this factor of the minimum.
+	looseness = 1.5
 )
 
 // Sketch is the method in progress. Its exported fields are its whole state.
@@ -263,10 +262,10 @@ func (s *Sketch) search(b estimate.Block, slope []float64, first, curvature floa
 	if squared == 0 {
 		return 0, nil
 	}
-	first = min(first, longest, squared/curvature)
+	first = min(first, longest)
 	var tried, kept objective.Sighting
 	step, err := linesearch.Search{
-		Value: b.Sign * s.Value, Slope: -first * squared, Slack: slackPerNoise * s.gauge.Noise.Typical(), Loose: looseness,
+		Value: b.Sign * s.Value, Slope: -first * squared, Loose: looseness,
 		Try: func(step, _ float64) (float64, error) {
 			length := float64(step * first)
 			if length > longest {
