@@ -67,6 +67,9 @@ func (m *auto) beginScenarios() error {
 func (m *auto) stepInPool() error {
 	r, p := m.r, m.Pool
 	moved, err := p.Step()
+	if m.Descent.Ascent.Horizon.Passed(r.Est.Team, p.X, p.Top().Value) {
+		return descent.ErrUnbounded
+	}
 	if m.keep(p.X, p.Top()); err != nil {
 		return err
 	}
@@ -75,23 +78,24 @@ func (m *auto) stepInPool() error {
 	}
 	r.Stationarity = p.Stationarity
 	r.Rule.Record(p.Stationarity, p.Stationarity)
-	if m.Descent.Ascent.Horizon.Passed(r.Est.Team, r.Z, r.Value) {
-		return descent.ErrUnbounded
-	}
 	if m.meetsTarget() {
 		return m.propose(run.Target)
-	}
-	// A mixture of slopes can vanish far from the minimum, so the gain counts too.
-	e := m.evidence()
-	e.Bound, e.Gain, e.Stalled = p.Stationarity+m.lag(0)+p.Gain/max(constraint.Largest(p.X), 1), p.Gain, p.Settled
-	if !p.Hemmed && !m.Gauge.Noise.Noisy() && m.Batch == 0 {
-		e.Resolution, e.Pull = p.Negligible(), p.Pull
-	}
-	if p.Hemmed || m.Batch != 0 {
-		e.Bound = math.Inf(1)
 	}
 	if moved || !p.Settled && r.Tolerance == 0 {
 		return nil
 	}
-	return m.propose(r.Judge(e))
+	return m.propose(r.Judge(m.poolEvidence()))
+}
+
+func (m *auto) poolEvidence() run.Evidence {
+	p, e := m.Pool, m.evidence()
+	// A mixture of slopes can vanish far from the minimum, so the gain counts too.
+	e.Bound, e.Gain, e.Stalled = p.Stationarity+m.lag(0)+p.Gain/max(constraint.Largest(p.X), 1), p.Gain, p.Settled
+	switch {
+	case p.Hemmed || m.Batch != 0:
+		e.Bound = math.Inf(1)
+	case !m.Gauge.Noise.Noisy():
+		e.Resolution, e.Pull = p.Negligible(), p.Pull
+	}
+	return e
 }
