@@ -59,6 +59,8 @@ type auto struct {
 	Idle int
 	// Beaten reports that an earlier start has done better, so that this one was not audited.
 	Beaten bool
+	// Polished reports that the descent has got as close as it can.
+	Polished bool
 
 	Gauge   *differences.Gauge
 	Descent *descent.Descent

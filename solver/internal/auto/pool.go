@@ -84,7 +84,13 @@ func (m *auto) stepInPool() error {
 	if moved || !p.Settled && r.Tolerance == 0 {
 		return nil
 	}
-	return m.propose(r.Judge(m.poolEvidence()))
+	e := m.poolEvidence()
+	if smoothHere := !p.Kinked && !p.Pressed && e.Resolution > 0 && !m.options.WorstSample; smoothHere && p.Settled && !m.Polished {
+		// The descent gets closer than the pool to a minimum that is no kink.
+		m.Phase, m.Polished = startingDescent, true
+		return nil
+	}
+	return m.propose(r.Judge(e))
 }
 
 func (m *auto) poolEvidence() run.Evidence {
