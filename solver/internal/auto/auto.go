@@ -38,8 +38,6 @@ type auto struct {
 	Checked phase
 	// Batch, if not 0, selects the fixed batch that stands for a stream.
 	Batch uint64
-	// SketchedPhi is the estimate of Φ at the point that the sketch has given the run.
-	SketchedPhi float64
 	// Home is the first x that had a value.
 	Home []float64
 	// Rescued reports that the start had to be replaced, and Restarts counts the
@@ -48,8 +46,6 @@ type auto struct {
 	Restarts int
 	// RanAway reports that x has been brought back from a runaway.
 	RanAway bool
-	// FailedAudits counts the audits that met a failing y.
-	FailedAudits int
 	// AverageUntil, if not 0, is the count of queries at which unseeded noise has been
 	// averaged enough.
 	AverageUntil int64
@@ -59,7 +55,7 @@ type auto struct {
 	Idle int
 	// Beaten reports that an earlier start has done better, so that this one was not audited.
 	Beaten bool
-	// Polished reports that the descent has got as close as it can.
+	// Polished reports that the pool has had its turn to hand back to the descent.
 	Polished bool
 
 	Gauge   *differences.Gauge

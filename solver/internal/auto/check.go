@@ -10,10 +10,6 @@ import (
 // This file holds the checks between a phase's verdict and the end of the run: a
 // poll of x at a larger scale, and the audit of y.
 
-// After so many audits that met a failing y, a worse case ends the run: one on the edge
-// of a failing region can be bettered for ever.
-const mostFailedAudits = 3
-
 // A case is worse than the top one beyond this multiple of the least gain that the pool
 // goes on for.
 const worseGains = 2
@@ -40,20 +36,12 @@ func (m *auto) check() error {
 			search = m.auditSampled
 		}
 		var err error
-		failures := r.Book.Failures.Count
 		if found, err = search(known); err != nil || m.Phase != phase || m.Verdict == run.GoOn {
 			return err
 		}
-		if r.Book.Failures.Count > failures {
-			m.FailedAudits++
-		}
-	}
-	if found.Worse != nil && m.FailedAudits <= mostFailedAudits {
-		return m.contest(found.Worse)
 	}
 	if found.Worse != nil {
-		m.keep(m.x(), found.Worse[0])
-		known, found.Failed = found.Worse, true
+		return m.contest(found.Worse)
 	}
 	if m.level() {
 		if left, err := m.leavePlateau(); err != nil || left {

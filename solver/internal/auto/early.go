@@ -7,13 +7,8 @@ import (
 
 // This file drives the sketch, which comes first where a whole gradient is dear.
 
-const (
-	// A sketch reads all samples for every probe, so it is for sums up to this size.
-	mostSketchedSamples = 1024
-	// Its point becomes the run's unless the estimate of Φ is above that of the run's by
-	// this share of the gap in y, which is the uncertain part.
-	gapDoubt = 0.5
-)
+// A sketch reads all samples for every probe, so it is for sums up to this size.
+const mostSketchedSamples = 1024
 
 func (m *auto) sketchPays() bool {
 	r := m.r
@@ -35,10 +30,7 @@ func (m *auto) stepInSketch() error {
 		return err
 	}
 	r.Iterations++
-	if phi := s.Value + s.Gap; s.Steps == 1 || phi <= m.SketchedPhi+float64(gapDoubt*s.Gap) {
-		m.SketchedPhi = phi
-		m.keep(r.X.Of(s.Z), audit.Case{Y: r.Y.Of(s.Z), Value: s.Value})
-	}
+	m.keep(r.X.Of(s.Z), audit.Case{Y: r.Y.Of(s.Z), Value: s.Value})
 	if s.Done || m.meetsTarget() {
 		// With no more samples than variables, no pilot is worth its checks.
 		if m.Phase = startingDescent; !m.f.Pointwise() && r.Population > len(r.Z) {

@@ -18,9 +18,6 @@ import (
 // follow the edge of a failing region; a point that fails itself is replaced.
 func (m *auto) stepAround(failure *eval.NonFiniteError) error {
 	r := m.r
-	if err := m.f.CheckWorking(); err != nil {
-		return err
-	}
 	m.useAll()
 	m.Auditor.Focus(m.f, m.top())
 	readings, err := m.f.Read(m.f.At(r.Z))

@@ -86,7 +86,6 @@ func (m *auto) afterDescent(err error) error {
 	case m.meetsTarget():
 		return m.propose(run.Target)
 	case errors.Is(verdict, run.Precision) && m.poolFits():
-		m.Polished = true
 		return m.beginPool(m.top()) // a kink stalls the descent as noise does
 	}
 	return m.propose(verdict)

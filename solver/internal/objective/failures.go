@@ -164,14 +164,14 @@ func (f *Func) failed(failure *eval.NonFiniteError) error {
 	case record.fatal:
 		return &eval.BrokenError{Why: "stopped at the first failure", Failure: failure}
 	case record.Streak >= suspiciousStreak:
-		return f.CheckWorking()
+		return f.checkWorking()
 	}
 	return nil
 }
 
-// CheckWorking returns an error if the latest points were bad because F now fails
+// checkWorking returns an error if the latest points were bad because F now fails
 // everywhere.
-func (f *Func) CheckWorking() error {
+func (f *Func) checkWorking() error {
 	record := &f.book.Failures
 	if record.Streak == 0 || record.Good.Z == nil {
 		return nil

@@ -44,9 +44,9 @@ const (
 
 // Sketch is the method in progress. Its exported fields are its whole state.
 type Sketch struct {
-	// Z is the point, and Value f there. Gap estimates the rise that is left in y.
-	Z          []float64
-	Value, Gap float64
+	// Z is the point, and Value f there.
+	Z     []float64
+	Value float64
 	// Done reports that the sketch has had its turn.
 	Done bool
 
@@ -108,8 +108,9 @@ func (s *Sketch) Step() error {
 		if squared := kernels.Dot(slope, slope); squared > 0 {
 			if s.Steps == 1 {
 				pull *= firstMargin
+				s.Pull = pull / squared
 			}
-			s.Pull = s.blend(s.Pull, pull/squared)
+			s.Pull += float64(latestShare * (pull/squared - s.Pull))
 			coupling = max(pull, s.Pull*squared) / stiffness
 		}
 	}
@@ -123,18 +124,8 @@ func (s *Sketch) Step() error {
 	if slope, err = s.slope(s.Z, radii, s.y, inY); err != nil {
 		return err
 	}
-	before := s.Value
 	_, err = s.search(s.y, slope, 1/stiffness, 0)
-	s.Gap = s.blend(s.Gap, (s.Value-before)*float64(s.y.Len()-len(inY))/float64(len(inY)))
 	return err
-}
-
-// blend returns a running mean with the latest step's estimate taken in.
-func (s *Sketch) blend(mean, latest float64) float64 {
-	if s.Steps == 1 {
-		return latest
-	}
-	return mean + float64(latestShare*(latest-mean))
 }
 
 // slope returns forward differences of a block at z, in some coordinates, with zeros
