@@ -124,24 +124,17 @@ func (m *auto) reset(z []float64) {
 }
 
 // unbounded answers an x that has run away. It may have followed a case that is not
-// the worst, and then the pool begins again from the start, once.
+// the worst: another maximum may be higher, or a kink in y may have stopped the ascent.
+// So the pool begins again from the start, once.
 func (m *auto) unbounded() error {
 	r := m.r
-	if m.Phase != inDescent && m.Phase != inPool || m.RanAway || m.options.WorstSample || !m.Auditor.Needed() || !m.poolFits() {
+	if m.Phase != inDescent && m.Phase != inPool || m.RanAway || m.options.WorstSample || r.Y.Len() == 0 || !m.poolFits() {
 		return run.Unbounded
 	}
-	m.Gauge.Noise.See(r.Value) // the latest value was far away, and vast
-	found, err := m.Auditor.Glance(m.x(), m.top(), m.slack())
-	if err = ignoreUnbounded(err); err != nil {
-		return err
-	}
-	if found.Worse == nil || !m.Auditor.Rugged || found.Open {
-		return run.Unbounded
-	}
-	cases := []audit.Case{m.top(), found.Worse[0]}
-	m.reset(slices.Concat(r.X.Of(r.Start), cases[0].Y))
+	top := m.top()
+	m.reset(slices.Concat(r.X.Of(r.Start), top.Y))
 	m.RanAway = true
-	if err := m.poolOnAll(cases); !eval.NonFinite(err) {
+	if err := m.poolOnAll([]audit.Case{top}); !eval.NonFinite(err) {
 		return err
 	}
 	return run.Unbounded
