@@ -18,6 +18,10 @@ const (
 	// over kinkSpan times that. They grow by kinkSpan at a kink, and by its square on
 	// a smooth hill.
 	kinkShare, kinkSpan, kinkGrowth = 1e-5, 8, 24
+	// A look along a random way can run along the kink and miss it, so there are so many.
+	kinkLooks = 3
+	// In a noisy f the share is this multiple of the relative noise, up to widestKink.
+	noisyKink, widestKink = 1e3, 0.01
 	// The shorter one must be this multiple of the noise.
 	clearKink = 100
 	// A climb past kinks counts if it gains this many negligible gains.
@@ -27,13 +31,18 @@ const (
 )
 
 // ClimbPastKinks returns a higher case than one at x, if a kink in y has held that back.
+// It looks for the kink first, unless y is known to have them.
 func (p *Pool) ClimbPastKinks(x []float64, c audit.Case) (higher []audit.Case, err error) {
 	if len(c.Y) == 0 || len(c.Y) > MaxVariables || p.f.Sparse() {
 		return nil, nil
 	}
 	p.auditor.Focus(p.f, c)
 	f, y := p.f.Inner(x)
-	if kinked, err := p.onKink(f, y, c); err != nil || !kinked {
+	kinked := p.KinksInY
+	for look := 0; look < kinkLooks && !kinked && err == nil; look++ {
+		kinked, err = p.onKink(f, y, c)
+	}
+	if err != nil || !kinked {
 		return nil, err
 	}
 	gauge := differences.New(f, p.key)
@@ -54,10 +63,11 @@ func (p *Pool) ClimbPastKinks(x []float64, c audit.Case) (higher []audit.Case, e
 func (p *Pool) onKink(f *objective.Func, y estimate.Block, c audit.Case) (bool, error) {
 	way := make([]float64, len(c.Y))
 	kernels.Uniform(way, p.key(), 0)
+	share := min(max(kinkShare, noisyKink*p.gauge.Noise.Typical()/p.gauge.Noise.Signal()), widestKink)
 	inward := slices.Clone(c.Y) // the coordinates that rest on a bound, all moved at once
 	for i, u := range way {
 		lo, hi := f.Bounds().Bounds(i)
-		way[i] = kinkShare * f.Bounds().Size(c.Y, i) * (float64(2*u) - 1)
+		way[i] = share * f.Bounds().Size(c.Y, i) * (float64(2*u) - 1)
 		if kinkSpan*math.Abs(way[i]) > min(c.Y[i]-lo, hi-c.Y[i]) {
 			inward[i], way[i] = c.Y[i]+math.Copysign(way[i], (lo-c.Y[i])+(hi-c.Y[i])), 0
 		}
@@ -75,5 +85,7 @@ func (p *Pool) onKink(f *objective.Func, y estimate.Block, c audit.Case) (bool, 
 	}
 	short, long := (r[0].Value+c.Value)+(r[1].Value+c.Value), (r[2].Value+c.Value)+(r[3].Value+c.Value)
 	least := clearKink * p.gauge.Noise.Typical()
-	return short > least && long < kinkGrowth*short || -r[4].Value > c.Value+float64(least), nil
+	// An ascent whose differences straddle a kink stops beside it, on a slope.
+	beside := y.IsBox() && -min(r[0].Value, r[1].Value) > c.Value+float64(realClimb*p.Negligible())
+	return short > least && long < kinkGrowth*short || beside || -r[4].Value > c.Value+float64(least), nil
 }
