@@ -111,9 +111,9 @@ func (c Checkpoint) aspect() string {
 	return checkpoint.Hash([]byte(c.Key))
 }
 
-// Saved reports whether the file at Path is a checkpoint that was saved under Key.
+// HasKey reports whether the file at Path is a checkpoint that was saved under Key.
 // It changes nothing; a missing or damaged file gives false.
-func (c Checkpoint) Saved() bool {
+func (c Checkpoint) HasKey() bool {
 	file, err := checkpoint.Read(c.Path)
 	return err == nil && file.Identity[checkpoint.Objective] == c.aspect()
 }

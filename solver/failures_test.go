@@ -172,7 +172,7 @@ func TestAPlateauIsNotConvergence(t *testing.T) {
 			return distanceTo(edge-1, 0)(x)
 		}, 1, 1), solver.Options{})
 	}
-	if res := blowsUp(-1e7); res.Stop != solver.StopFlat || !slices.Equal(res.Inert, []int{0, 1}) {
+	if res := blowsUp(-1e7); res.Stop != solver.StopFlat || !slices.Equal(res.NoEffect, []int{0, 1}) {
 		t.Errorf("far inside: got %+v", res)
 	}
 	if res := blowsUp(-2); !res.Converged || res.Value > 1e-9 {
@@ -183,7 +183,7 @@ func TestAPlateauIsNotConvergence(t *testing.T) {
 func TestAutoGetsDownAStaircase(t *testing.T) {
 	p := plain(func(x []float64) float64 { return square(math.Round(x[0])-7) + square(x[1]-1) }, 2, 0, 5)
 	p.XSet = solver.Box(filled(3, 0), filled(3, 10))
-	if res := mustSolve(t, p, solver.Options{}); res.Value > 1e-9 || !slices.Equal(res.Inert, []int{2}) {
+	if res := mustSolve(t, p, solver.Options{}); res.Value > 1e-9 || !slices.Equal(res.NoEffect, []int{2}) {
 		t.Errorf("got %+v", res)
 	}
 }

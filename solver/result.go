@@ -31,9 +31,9 @@ type Result struct {
 	Failures    int64
 	LastFailure error
 
-	// Inert lists the variables that never changed F, though auto moved them far.
+	// NoEffect lists the variables that never changed F, though auto moved them far.
 	// They count through x and then y.
-	Inert []int
+	NoEffect []int
 	// Noise is the error that auto measured in a value of f, if that is well above
 	// rounding. Kink reports that the run ended where Φ has no gradient.
 	Noise float64
@@ -97,7 +97,7 @@ func resultOf(r *run.Run, stop run.Stop, p Problem, o Options) Result {
 		X: slices.Clone(r.X.Of(r.Z)), Y: slices.Clone(r.Y.Of(r.Z)),
 		Value: r.Value, Stationarity: r.Stationarity, HasValue: hasValue(r),
 		Audit: Audit(found.Audit).explained(p, o), Failures: failures.Count,
-		Inert: found.Inert, Noise: found.Noise, Kink: found.Kink,
+		NoEffect: found.NoEffect, Noise: found.Noise, Kink: found.Kink,
 		Queries: r.Est.Queries(), Iterations: r.Iterations,
 		Converged: stop == run.Converged, Stop: Stop(stop),
 	}

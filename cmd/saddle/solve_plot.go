@@ -46,7 +46,7 @@ func (p *picture) finish(run *finishedRun, s solution) {
 	if s.Failures > 0 {
 		p.Notes = append(p.Notes, counted(int(s.Failures), "point")+" had no value")
 	}
-	if len(s.Inert) > 0 {
+	if len(s.NoEffect) > 0 {
 		p.Notes = append(p.Notes, "no effect: "+strings.Join(s.inert(), ", "))
 	}
 	for _, c := range s.WorstCases {

@@ -71,7 +71,7 @@ func (s solution) report(run runReport) solveReport {
 // inert returns the names of the variables that had no effect.
 func (s solution) inert() (names []string) {
 	all := s.variables.names()
-	for _, i := range s.Inert {
+	for _, i := range s.NoEffect {
 		names = append(names, all[i])
 	}
 	return names
@@ -112,7 +112,7 @@ func (s solution) print(w io.Writer) error {
 	if s.Failures > 0 {
 		field("failures", "%s had no value", counted(int(s.Failures), "point"))
 	}
-	if len(s.Inert) > 0 {
+	if len(s.NoEffect) > 0 {
 		field("no effect", "%s", strings.Join(s.inert(), ", "))
 	}
 	_, err := io.WriteString(w, b.String())
@@ -171,7 +171,7 @@ func (s solution) warn(w io.Writer) {
 	if s.LastFailure != nil {
 		log.warn(fmt.Sprintf("%s had no value. The last: %v", counted(int(s.Failures), "point"), s.LastFailure))
 	}
-	if len(s.Inert) > 0 {
+	if len(s.NoEffect) > 0 {
 		log.warn(fmt.Sprintf("%.200s had no effect on the value; check that the program uses each, and does not round it", strings.Join(s.inert(), ", ")))
 	}
 	if s.Stop == solver.StopUnverified {

@@ -28,7 +28,7 @@ func Legacy(path string, read func(dataset.Options) (*dataset.Set, error), optio
 		return nil
 	}
 	t.legacy = true
-	if !(solver.Checkpoint{Path: path, Key: t.key()}).Saved() {
+	if !(solver.Checkpoint{Path: path, Key: t.key()}).HasKey() {
 		return nil
 	}
 	return t

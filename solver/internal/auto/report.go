@@ -26,7 +26,7 @@ func (m *auto) finish(known []audit.Case, found audit.Findings) error {
 	r.Findings = run.Findings{Kink: m.Phase == inPool && m.Pool.Kinked, Audit: m.describe(found)}
 	m.list(known)
 	if m.Phase == inPool || m.f.Pointwise() {
-		r.Findings.Inert = m.inert(found)
+		r.Findings.NoEffect = m.withoutEffect(found)
 	}
 	if found.Failed {
 		return run.Unverified
@@ -64,8 +64,8 @@ func (m *auto) describe(found audit.Findings) run.Audit {
 	return run.Audit{Done: true, Queries: found.Queries, Ascents: found.Ascents, Maxima: found.Maxima, Unchecked: strings.Join(limits, "; ")}
 }
 
-// inert lists the free variables that never changed f, though they were moved far.
-func (m *auto) inert(found audit.Findings) (variables []int) {
+// withoutEffect lists the free variables that never changed f, though they were moved far.
+func (m *auto) withoutEffect(found audit.Findings) (variables []int) {
 	tried := m.r.X.To
 	if found.Lines == m.r.Y.Len() {
 		tried = m.r.Y.To

@@ -5,11 +5,11 @@ import "github.com/saddle/saddle/solver/internal/objective"
 // Findings is what a method has to report beside its point. Package solver
 // documents the fields.
 type Findings struct {
-	Cases []objective.Case
-	Audit Audit
-	Inert []int
-	Noise float64
-	Kink  bool
+	Cases    []objective.Case
+	Audit    Audit
+	NoEffect []int
+	Noise    float64
+	Kink     bool
 }
 
 // Audit says how far y was checked.
