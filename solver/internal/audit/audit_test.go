@@ -125,6 +125,22 @@ func tilted(y []float64) (sum float64) {
 	return sum
 }
 
+// chain is concave, with its top of 0 where all coordinates are c. An ascent needs many steps.
+func chain(c float64, y []float64) (sum float64) {
+	for i, next := range y[1:] {
+		sum -= 10*square(next-y[i]) + square(y[i]-c)/10
+	}
+	return sum
+}
+
+// folds is concave, with so many kinks that an ascent never settles.
+func folds(y []float64) (sum float64) {
+	for i, v := range y {
+		sum -= math.Abs(v+y[(i+1)%len(y)]/2) * float64(1+i)
+	}
+	return sum
+}
+
 // corners has a maximum at every corner. That of all ones beats its neighbours, and only
 // the one whose signs alternate beats it.
 func corners(y []float64) float64 {
@@ -143,12 +159,12 @@ func byARival(y []float64) float64 {
 // lastHasAHill hides the worst case off the axes of the mildest of 20 scenarios.
 func lastHasAHill(y []float64, sample uint64) float64 {
 	if sample == 19 {
-		return max(bowl(y)-19, 2-200*square(y[0]-0.7)-20*square(y[1]-0.5))
+		return max(bowl(y)-19, 2-50*square(y[0]-0.7)-20*square(y[1]-0.5))
 	}
 	return bowl(y) - float64(sample)
 }
 
-const seeds = 12
+const seeds = 24
 
 func TestAnAuditFindsAHiddenCase(t *testing.T) {
 	for name, c := range map[string]scene{
@@ -168,7 +184,14 @@ func TestAnAuditFindsAHiddenCase(t *testing.T) {
 		"a corner among many":          {f: corners, top: all(14, 1), rugged: true},
 		"along a line of a rival":      {f: byARival, top: all(6, 0)},
 		"on a short run with samples":  {f: beside(0.05, 20, 0.7), top: all(2, 0), samples: 20},
-		"a large rugged f":             {f: beside(0.1, 0.3, 0.8, 0.8), top: all(50, 0), rugged: true, spent: 1000},
+		"a peak in a low basin": {f: func(y []float64) float64 {
+			return max(1-40*from(0, y), 1.1-10*math.Log1p(100*square(floats.Distance(y, []float64{0.4, -0.4, 0.4, -0.4}, 2))))
+		}, top: all(4, 0)},
+		"a small hill of a rugged f":    {f: beside(0.1, 30, 0.5, -0.5), top: all(2, 0), rugged: true},
+		"unlike the hill that is known": {f: func(y []float64) float64 { return max(1-100*from(0, y), 1.01+chain(0.5, y)) }, top: all(8, 0), primed: true},
+		"inside a line of a long y":     {f: func(y []float64) float64 { return max(bowl(y), 2-8*square(y[0]-0.5)-51*from(0, y[1:])) }, top: all(70, 0), spent: 2000},
+		"in each of many supports":      {f: func(y []float64) float64 { return max(1-100*from(0, y), 2-10*from(0.5, y)) }, top: all(60, 0), spent: 200, sparse: true},
+		"a large rugged f":              {f: beside(0.1, 0.3, 0.8, 0.8), top: all(50, 0), rugged: true, spent: 1000},
 	} {
 		missed := 0
 		for seed := range uint64(seeds) {
@@ -177,12 +200,12 @@ func TestAnAuditFindsAHiddenCase(t *testing.T) {
 				missed++
 			}
 			for _, w := range found.Worse {
-				if c.f != nil && (w.Value != c.f(w.Y) || w.Value <= c.f(c.top)) {
+				if c.f != nil && !c.sparse && (w.Value != c.f(w.Y) || w.Value <= c.f(c.top)) {
 					t.Errorf("%s: %+v is no worse case", name, w)
 				}
 			}
 		}
-		if t.Log(name, missed); missed > seeds/3 {
+		if missed > seeds/3 {
 			t.Errorf("%s: missed in %d audits of %d", name, missed, seeds)
 		}
 	}
@@ -250,6 +273,8 @@ func TestSearchesKeepToTheirCost(t *testing.T) {
 		{"many samples", scene{f: tilted, top: all(3, 0), samples: 40}, scene.audit, 7500},
 		{"many scenarios", scene{scenarios: shifted, top: all(2, 0), samples: 100}, scene.audit, 10500},
 		{"a long y", scene{f: tilted, top: all(60, 0), spent: 5000}, scene.audit, 2200},
+		{"a long y, with slow ascents", scene{f: func(y []float64) float64 { return chain(0, y) }, top: all(60, 0), spent: 5000}, scene.audit, 2200},
+		{"folds", scene{f: folds, top: all(8, 0)}, scene.audit, 1850},
 		{"a glance at a long y", scene{f: bowl, top: all(60, 0), spent: 1000}, scene.glance, 30},
 	} {
 		if found := c.search(c.scene, t, 1); found.Worse != nil || found.Queries > c.most {

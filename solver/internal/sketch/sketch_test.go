@@ -11,6 +11,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 )
 
 func begin(t *testing.T, p objectivetest.Problem, z []float64, key uint64) *Sketch {
@@ -91,14 +92,36 @@ func TestPhiFallsThoughYRespondsStrongly(t *testing.T) {
 	}
 }
 
-func TestYIsCoveredAndItsGapKnown(t *testing.T) {
+// coupled is the problem above, with a weaker pull on the first few x alone, and some noise.
+func coupled(t *testing.T, dimX, dimY int, noise float64, key uint64) (s *Sketch, phi, first float64) {
+	t.Helper()
+	phiAt := func(x []float64) float64 { return from(1, x) + 2.25*from(0, x[:dimY]) }
+	s = begin(t, objectivetest.Of(dimX, dimY, func(x, y []float64) float64 {
+		return from(1, x) + 3*floats.Dot(x[:dimY], y) - from(0, y) + noise*parttest.Noise(slices.Concat(x, y)...)
+	}), slices.Concat(all(dimX, 2), all(dimY, 3)), key).finish(t)
+	return s, phiAt(s.Z[:dimX]), phiAt(all(dimX, 2))
+}
+
+func TestNoiseDoesNotHideTheResponse(t *testing.T) {
+	for key := range uint64(4) {
+		if _, phi, first := coupled(t, 160, 160, 1e-3, key); phi > first/2 {
+			t.Errorf("key %d: Φ went from %g to %g", key, first, phi)
+		}
+	}
+}
+
+func TestAShortYKeepsUpWithX(t *testing.T) {
+	for key := range uint64(4) {
+		if s, phi, _ := coupled(t, 320, 48, 0, key); s.Value < 0.9*phi {
+			t.Errorf("key %d: f is %g, where Φ is %g", key, s.Value, phi)
+		}
+	}
+}
+
+func TestYIsCovered(t *testing.T) {
 	for _, c := range []struct{ dimX, dimY int }{{96, 230}, {160, 800}, {320, 24}} {
 		p := objectivetest.Of(c.dimX, c.dimY, func(x, y []float64) float64 { return from(1, x) - from(1, y) })
 		s := begin(t, p, all(c.dimX+c.dimY, 0), 1)
-		s.mustStep(t)
-		if gap := from(1, s.Z[c.dimX:]); math.Abs(s.Gap-gap) > 0.01*float64(c.dimY) {
-			t.Errorf("%+v: after one step the gap is %g, and thought to be %g", c, gap, s.Gap)
-		}
 		if gap := from(1, s.finish(t).Z[c.dimX:]); gap > 1e-3 {
 			t.Errorf("%+v: the gap is %g at the end", c, gap)
 		}

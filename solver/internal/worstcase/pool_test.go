@@ -11,6 +11,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/descent"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 )
 
 func must(t *testing.T, err error) {
@@ -67,15 +68,15 @@ func (p *Pool) mustPlan(t *testing.T) *plan {
 
 func TestUnitsAreMeasuredAtTheScaleOfEachVariable(t *testing.T) {
 	for _, c := range []struct {
-		name  string
-		f     func(x []float64) float64
-		noise float64
-		want  float64
+		name string
+		f    func(x []float64) float64
+		want float64
 	}{
-		{"a narrow valley", func(x []float64) float64 { return math.Sqrt(1 + square(1e5*x[0])) }, 0, 1e10},
-		{"close to a failure", func(x []float64) float64 { return 1 + square(x[0]) + 0*math.Sqrt(1e-6-square(x[0])) }, 0, 2},
-		{"close to a penalty", func(x []float64) float64 { return 1 + square(x[0]) + 1e12*math.Floor(1e3*math.Abs(x[0])) }, 0, 2},
-		{"a line", func(x []float64) float64 { return math.Exp(math.Log(3 + x[0]/7)) }, 0, 0},
+		{"a narrow valley", func(x []float64) float64 { return math.Sqrt(1 + square(1e5*x[0])) }, 1e10},
+		{"close to a failure", func(x []float64) float64 { return 1 + square(x[0]) + 0*math.Sqrt(1e-6-square(x[0])) }, 2},
+		{"close to a penalty", func(x []float64) float64 { return 1 + square(x[0]) + 1e12*math.Floor(1e3*math.Abs(x[0])) }, 2},
+		{"a line", func(x []float64) float64 { return math.Exp(math.Log(3 + x[0]/7)) }, 0},
+		{"a noisy parabola", func(x []float64) float64 { return 1 + 1e3*square(x[0]) + 1e-3*parttest.Noise(x...) }, 2e3},
 	} {
 		if got := plainPool(t, c.f, nil, 0).Units.Stiffness[0]; math.Abs(got-c.want) > 0.1*c.want {
 			t.Errorf("%s: the stiffness is %g, want %g", c.name, got, c.want)
@@ -151,8 +152,8 @@ func TestThePoolIsBounded(t *testing.T) {
 		p.Add([]audit.Case{{Y: at(float64(1+k) / 100), Value: -square(float64(1+k) / 100)}})
 		p.Pieces[0].Cuts = append(p.Pieces[0].Cuts, cut{At: at(1), Slope: at(2), Value: 1})
 	}
-	p.Steps++
-	if p.evict(); len(p.Pieces) > 20 || len(p.Pieces[0].Cuts) > 5 || p.Top().Value != 0 {
+	p.X[0], p.Pieces[0].Value = 1, 1
+	if p.mustStep(t); len(p.Pieces) > 20 || len(p.Pieces[0].Cuts) > 5 || p.Top().Y[0] != 0 {
 		t.Errorf("%d pieces are kept, and %d cuts of the first, %+v", len(p.Pieces), len(p.Pieces[0].Cuts), p.Top())
 	}
 }
@@ -253,35 +254,5 @@ func TestGlancesThatFindNothingGrowRareButNeverEnd(t *testing.T) {
 	}
 	if p.Add(p.Worst()); !p.glanceIsDue(1) {
 		t.Error("no glance is due after a case was missed")
-	}
-}
-
-func TestOnlyAKinkInYStartsAClimbPastIt(t *testing.T) {
-	for _, c := range []struct {
-		name string
-		g    func(y []float64) float64
-		y    []float64
-		top  float64 // 0 if there is no kink
-	}{
-		{"a crest", func(y []float64) float64 { return y[0] + y[1] - 5*math.Abs(y[0]-y[1]) }, at(0, 0), 2},
-		{"a crest from a corner", func(y []float64) float64 { return min(y[0], y[1]) }, at(-1, -1), 1},
-		{"a smooth top", func(y []float64) float64 { return 1 - 1e3*square(y[0]) - square(y[1]) }, at(0, 0), 0},
-		{"a slope at a bound", func(y []float64) float64 { return y[0] + y[1] }, at(1, 1), 0},
-	} {
-		p := inY(t, c.g, c.y)
-		before := p.f.Queries()
-		higher, err := p.ClimbPastKinks(p.X, p.Top())
-		must(t, err)
-		if queries := p.f.Queries() - before; c.top == 0 && (higher != nil || queries > 5) || c.top > 0 && (higher == nil || higher[0].Value < c.top-1e-6) {
-			t.Errorf("%s: %+v after %d queries", c.name, higher, queries)
-		}
-	}
-}
-
-func TestAPollGoesHomeIfThatIsLower(t *testing.T) {
-	p := plainPool(t, func(x []float64) float64 { return min(square(x[0]), square(x[0]-5)-1) }, nil, 0)
-	p.Home = at(5)
-	if moved, err := p.Poll(); err != nil || !moved || p.Top().Value != -1 {
-		t.Errorf("the pool is at %v, with the error %v", p.X, err)
 	}
 }

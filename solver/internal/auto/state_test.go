@@ -1,0 +1,85 @@
+package auto
+
+import (
+	"errors"
+	"math"
+	"testing"
+
+	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/run"
+)
+
+// These tests put the method in states that a run reaches only by chance.
+
+// scalar returns the method on an f of one x, and one y in [−1, 1].
+func scalar(t *testing.T, f func(x, y float64) float64, x, y float64) *auto {
+	t.Helper()
+	r, _ := parttest.Problem{
+		F: func(x, y []float64) float64 { return f(x[0], y[0]) },
+		X: []float64{x}, Y: []float64{y}, YSet: parttest.Cube(1, -1, 1), MaxQueries: 50_000,
+	}.Start(t)
+	return newAuto(r, Options{})
+}
+
+// stepUntil takes steps until a condition holds, or one returns an error.
+func (m *auto) stepUntil(holds func() bool) (err error) {
+	for err == nil && !holds() {
+		err = m.step()
+	}
+	return err
+}
+
+func never() bool { return false }
+
+func TestANeedleThatWasSeenOnceIsStillTheWorstCase(t *testing.T) {
+	const needle = 0.123456
+	m := scalar(t, func(x, y float64) float64 {
+		if y == needle {
+			return 1 + (x-1)*(x-1)
+		}
+		return x*x - y*y
+	}, 2, 0.5)
+	parttest.Must(t, m.stepUntil(func() bool { return m.Phase == checking }))
+	_, err := m.f.Read(m.Auditor.Point(m.x(), audit.Case{Y: []float64{needle}}))
+	parttest.Must(t, err)
+	if err := m.stepUntil(never); math.Abs(m.x()[0]-1) > 1e-4 {
+		t.Errorf("%v at %v, but Φ is least at 1", err, m.x())
+	}
+}
+
+func TestAPoolThatRunsAwayOnTheWrongCaseComesBackOnce(t *testing.T) {
+	m := scalar(t, func(x, y float64) float64 { return x * (1 + math.Cos(9*y)/2 - 2*math.Exp(-100*(y-1)*(y-1))) }, -1, math.Pi/9)
+	runAway := func() error {
+		m.r.Restart(m.r.Start)
+		parttest.Must(t, m.poolOnAll([]audit.Case{m.top()}))
+		m.Pool.Glances.Patience, m.Pool.Glances.Cost = 1, 1e9
+		return m.stepUntil(never)
+	}
+	if err := runAway(); !errors.Is(err, run.Converged) || math.Abs(m.x()[0]) > 1e-6 {
+		t.Errorf("%v at %v, but Φ is least at 0", err, m.x())
+	}
+	if err := runAway(); !errors.Is(err, run.Unbounded) {
+		t.Errorf("the second time: %v", err)
+	}
+}
+
+func TestThePoolDoesNotInheritAKinkAsNoise(t *testing.T) {
+	m := scalar(t, func(x, y float64) float64 { return 1 + x*y }, 2, 1)
+	parttest.Must(t, m.step())
+	m.Gauge.Noise.Measured, m.Gauge.Noise.MeasuredAt = 1e-3, m.Gauge.Noise.Scale()
+	parttest.Must(t, m.beginPool(m.top()))
+	if parttest.Must(t, m.step()); m.Gauge.Noise.Noisy() {
+		t.Errorf("the noise is %g", m.Gauge.Noise.Typical())
+	}
+}
+
+// Cuts from both sides of a distant kink cancel, though the way there is long.
+func TestSlopesThatCancelFarFromTheMinimumAreNotConvergence(t *testing.T) {
+	m := scalar(t, func(x, y float64) float64 { return x * y }, 5, 1)
+	m.r.Tolerance, m.r.Rule.Given = 1e-3, 1e-3
+	m.Pool.X, m.Pool.Stationarity, m.Pool.Gain = m.x(), 1e-9, 5
+	if err := m.r.Judge(m.poolEvidence()); err != nil {
+		t.Errorf("the verdict is %v", err)
+	}
+}
