@@ -47,7 +47,7 @@ func (p *picture) finish(run *finishedRun, s solution) {
 		p.Notes = append(p.Notes, counted(int(s.Failures), "point")+" had no value")
 	}
 	if len(s.NoEffect) > 0 {
-		p.Notes = append(p.Notes, "no effect: "+strings.Join(s.inert(), ", "))
+		p.Notes = append(p.Notes, "no effect: "+strings.Join(s.noEffect(), ", "))
 	}
 	for _, c := range s.WorstCases {
 		p.WorstCases = append(p.WorstCases, plot.WorstCase(c))

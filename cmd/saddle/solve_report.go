@@ -53,7 +53,7 @@ func (s solution) report(run runReport) solveReport {
 	r := solveReport{
 		X: s.X, Y: orEmpty(s.Y), Value: finite(valueIf(s.HasValue, s.Value)), runReport: run,
 		XNames: s.variables.x.names, YNames: orEmpty(s.variables.y.names), WorstCases: []caseReport{},
-		Failures: s.Failures, NoEffect: orEmpty(s.inert()), Noise: s.Noise, Kink: s.Kink,
+		Failures: s.Failures, NoEffect: orEmpty(s.noEffect()), Noise: s.Noise, Kink: s.Kink,
 	}
 	for _, c := range s.WorstCases {
 		entry := caseReport{Y: orEmpty(c.Y), Value: finite(c.Value)}
@@ -68,8 +68,8 @@ func (s solution) report(run runReport) solveReport {
 	return r
 }
 
-// inert returns the names of the variables that had no effect.
-func (s solution) inert() (names []string) {
+// noEffect returns the names of the variables that had no effect.
+func (s solution) noEffect() (names []string) {
 	all := s.variables.names()
 	for _, i := range s.NoEffect {
 		names = append(names, all[i])
@@ -113,7 +113,7 @@ func (s solution) print(w io.Writer) error {
 		field("failures", "%s had no value", counted(int(s.Failures), "point"))
 	}
 	if len(s.NoEffect) > 0 {
-		field("no effect", "%s", strings.Join(s.inert(), ", "))
+		field("no effect", "%s", strings.Join(s.noEffect(), ", "))
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
@@ -172,7 +172,7 @@ func (s solution) warn(w io.Writer) {
 		log.warn(fmt.Sprintf("%s had no value. The last: %v", counted(int(s.Failures), "point"), s.LastFailure))
 	}
 	if len(s.NoEffect) > 0 {
-		log.warn(fmt.Sprintf("%.200s had no effect on the value; check that the program uses each, and does not round it", strings.Join(s.inert(), ", ")))
+		log.warn(fmt.Sprintf("%.200s had no effect on the value; check that the program uses each, and does not round it", strings.Join(s.noEffect(), ", ")))
 	}
 	if s.Stop == solver.StopUnverified {
 		log.warn("the value may be too low: " + s.Audit.Unchecked)
