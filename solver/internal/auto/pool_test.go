@@ -28,12 +28,13 @@ func TestThePoolOnKinks(t *testing.T) {
 		{"a ball", named("farthest point, x in a ball"), 4, 1e-6, score{1, 1, 0}},
 		{"a huge F", few.scaled(1e8, 0), 8, 100, score{1, 1, 0}},
 		{"a minimum of zero", few.scaled(1, -1), 8, 1e-6, score{1, 1, 400}},
-		{"a large offset", few.scaled(1, 1e6), 32, 1e-5, score{1, 0.9, 620}},
+		{"a large offset", few.scaled(1, 1e6), 32, 1e-7, score{1, 0.9, 620}},
 		{"six digits", few.rounded(6), 16, 1e-3, score{1, 0, 450}},
 		{"unseeded noise", few.noisy(1e-5), 8, 1e-3, score{1, 0, 0}},
 		{"a kink inside F", quadratics(5, 3, 6, 1).hidden(), 16, 1e-6, score{1, 1, 1600}},
 		{"a kink inside a float32", quadratics(3, 2, 5, 1).hidden().through(float32s), 192, 1e-4, score{0.83, 0, 0}},
 		{"a crest in y", bowl.withY(2, func(x, y []float64) float64 { return -square(y[0]-x[0]) - 3*math.Abs(y[0]-y[1]) }), 4, 1e-6, score{1, 0, 0}},
+		{"a steep flat kink", plain(3, 3, func(x []float64) float64 { return from(1, x) + 1e4*math.Abs(floats.Sum(x)) }), 4, 1e-6, score{1, 1, 3000}},
 		{"a curved kink", trough, 8, 1e-6, score{1, 1, 3600}},
 	})
 }

@@ -17,8 +17,9 @@ import (
 type piece struct {
 	audit.Case
 	Cuts []cut
-	// Kinked reports that f has shown a kink in this case.
-	Kinked bool
+	// Kinked reports that f has shown a kink in this case, and Nonconvex that a cut has
+	// since lain above it.
+	Kinked, Nonconvex bool
 	Used   int // the last plan that rested on it
 }
 
@@ -42,9 +43,13 @@ func (c *cut) at(x []float64) float64 {
 // lies above it, as where f is not convex, is trusted as little as one below.
 func (p *Pool) miss(c *piece, cut *cut) float64 { return math.Abs(c.Value - cut.at(p.X)) }
 
-// remoteShare is the share of its squared distance, in the units of x, by which a cut
-// of a kinked piece is taken to miss at least.
-const remoteShare = 1e-6
+const (
+	// A cut of a kinked piece that is not convex is taken to miss by at least this share
+	// of its squared distance, in the units of x.
+	remoteShare = 1e-6
+	// A slope may be wrong by this share of its length.
+	slopeDoubt = 1e-5
+)
 
 // discount returns how far below its piece a plan puts a cut. Where a kink is not convex,
 // a cut from afar can meet the point by chance, and seem to hold it in place.
@@ -54,6 +59,10 @@ func (p *Pool) discount(c *piece, cut *cut) float64 {
 	}
 	way := make([]float64, len(p.X))
 	kernels.Sub(way, cut.At, p.X)
+	above := cut.at(p.X)-c.Value > p.Negligible()+float64(slopeDoubt*kernels.Norm(cut.Slope)*kernels.Norm(way))
+	if c.Nonconvex = c.Nonconvex || above; !c.Nonconvex {
+		return p.miss(c, cut)
+	}
 	distance := p.length(way)
 	return max(p.miss(c, cut), remoteShare*distance*distance)
 }
