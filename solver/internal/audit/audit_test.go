@@ -243,6 +243,13 @@ func TestAConcaveFIsNeverTakenForRugged(t *testing.T) {
 	}
 }
 
+func TestAnOffsetHidesNoMaximum(t *testing.T) {
+	c := scene{f: func(y []float64) float64 { return 1e6 + max(bowl(y), 0.9-from(0.5, y)/4) }, top: all(2, 0)}
+	if found := c.audit(t, 1); found.Maxima != 2 {
+		t.Errorf("%+v", found)
+	}
+}
+
 func TestAnAscentEndsWhereFFails(t *testing.T) {
 	c := scene{f: func(y []float64) float64 { return y[0] + 0*math.Sqrt(0.5-y[0]) }, top: all(1, 0)}
 	if found := c.audit(t, 1); !found.Failed || len(found.Worse) != 1 || found.Worse[0].Value < 0.49 {

@@ -352,11 +352,11 @@ func (s *search) apartFrom(base Case, cases []Case) ([]bool, error) {
 	values, err := s.read(s.f, middles)
 	apart := make([]bool, len(cases))
 	for k, v := range values {
-		ends := cases[far[k]].Value + base.Value
-		apart[far[k]] = v < float64(ends/2)-s.slack-float64(chordRounding*math.Abs(ends))
+		end := cases[far[k]].Value
+		apart[far[k]] = v < float64((end+base.Value)/2)-s.slack-float64(chordRounding*math.Abs(end-base.Value))
 	}
 	return apart, err
 }
 
-// chordRounding allows for the rounding of a value far larger than the top's.
+// chordRounding allows for the rounding of a value far from the top's.
 const chordRounding = 1e-6
