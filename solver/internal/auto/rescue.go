@@ -89,7 +89,11 @@ func (m *auto) rescue(failure *eval.NonFiniteError) error {
 	}
 	z, err := m.search(e, true, func(r estimate.Reading) bool { return !r.Failed })
 	if err == nil && z == nil {
-		err = &eval.BrokenError{Why: fmt.Sprintf("found no good point at the start or at %d others", e.points*len(e.shares)), Failure: failure, NoStart: true}
+		why := fmt.Sprintf("found no good point at the start or at %d others", e.points*len(e.shares))
+		if m.r.Iterations > 0 && !m.f.Pointwise() {
+			why = "some sample fails at every point tried, and a mean needs them all"
+		}
+		err = &eval.BrokenError{Why: why, Failure: failure, NoStart: true}
 	}
 	if err == nil {
 		m.restartAt(z)

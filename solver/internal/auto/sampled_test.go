@@ -1,7 +1,9 @@
 package auto_test
 
 import (
+	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/saddle/saddle/solver"
@@ -71,5 +73,17 @@ func TestDeclaredSupportsNeedNoPilot(t *testing.T) {
 	}, solver.Options{})
 	if !res.Converged || res.Queries > 600_000 {
 		t.Errorf("%s after %d queries", res.Stop, res.Queries)
+	}
+}
+
+func TestARareFailingSampleIsBlamedAndNotTheStart(t *testing.T) {
+	_, err := solver.Solve(t.Context(), solver.Problem{X0: at(3), Samples: solver.Online, F: func(x, _ []float64, sample uint64) float64 {
+		if sample%1000 == 7 {
+			return math.NaN()
+		}
+		return square(x[0]-1) + float64(sample%3)*x[0]
+	}}, solver.Options{MaxQueries: 1_000_000})
+	if err == nil || !strings.Contains(err.Error(), "some sample fails") {
+		t.Errorf("the error is %v", err)
 	}
 }
