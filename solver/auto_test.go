@@ -185,7 +185,7 @@ func TestMinimize(t *testing.T) {
 }
 
 func TestConvergedIsTrue(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range someSeeds(12) {
 		for _, p := range []*known.Sampled{known.Regression(3000, 2, 1, seed), known.Additive(3000, 4, 2, seed)} {
 			for online, tolerance := range map[bool]float64{false: 1e-4, true: 0.2} {
 				res := mustSolve(t, p.Problem(online), solver.Options{Seed: seed, Tolerance: tolerance})
@@ -202,7 +202,7 @@ func TestConvergedIsTrue(t *testing.T) {
 		}
 		return square(x[0])
 	}}
-	for seed := range uint64(12) {
+	for seed := range someSeeds(12) {
 		res, err := solver.Minimize(t.Context(), rare, solver.Options{Seed: seed, MaxQueries: 500_000})
 		if err != nil || res.Converged || math.Abs(res.X[0]-1) > 0.25 {
 			t.Errorf("rare samples, seed %d: got %+v, %v", seed, res, err)

@@ -77,6 +77,9 @@ func TestResumeIsExactAndRepeatsNothing(t *testing.T) {
 }
 
 func TestSnapshotsHoldTheWholeState(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	curved := known.Smooth{Curved: true, Bounded: true, Coupling: 10, Condition: 100}.Build(6, 1).Problem
 	forEachMethod(t, func(t *testing.T, method string) {
 		for _, p := range []solver.Problem{curved, bowl(2, 0, 0), bowl(3, solver.Online, 1), chain(9), known.Regression(20_000, 3, 2, 1).Problem(false)} {

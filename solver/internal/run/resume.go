@@ -14,7 +14,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "a930a88782b54f79-3e35566f"
+const Revision = "afe490c128e294ad-0acb7051"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
