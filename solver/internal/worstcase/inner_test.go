@@ -23,7 +23,7 @@ func TestOnlyAKinkInYStartsAClimbPastIt(t *testing.T) {
 		{"a smooth top", func(y []float64) float64 { return 1 - 1e3*square(y[0]) - square(y[1]) }, at(0, 0), 0},
 		{"a noisy top", func(y []float64) float64 {
 			return 1 - square(y[0])/100 + 1e-6*(parttest.Noise(y...)+4*math.Floor(1-math.Abs(y[0])))
-		}, at(0), 0},
+		}, make([]float64, 8), 0},
 		{"a crest along a bound", func(y []float64) float64 { return y[0] - y[2] - 5*math.Abs(y[0]-y[1]) + 0*math.Sqrt(y[2]+1) }, at(0, 0, -1), 2},
 		{"a slope at a bound", func(y []float64) float64 { return y[0] + y[1] }, at(1, 1), 0},
 	} {

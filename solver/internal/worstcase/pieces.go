@@ -20,7 +20,7 @@ type piece struct {
 	// Kinked reports that f has shown a kink in this case, and Nonconvex that a cut has
 	// since lain above it.
 	Kinked, Nonconvex bool
-	Used   int // the last plan that rested on it
+	Used              int // the last plan that rested on it
 }
 
 // cut is the linear function that touches a piece at some x.
