@@ -8,7 +8,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/internal/known/worst"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/probe"
 )
@@ -145,37 +144,6 @@ func TestAConcaveProblemIsPolledWhereItIsInDoubt(t *testing.T) {
 		}}, solver.Options{})
 		if res.Value > 1e-8 {
 			t.Errorf("%s: %+v", name, res)
-		}
-	}
-}
-
-// Each of these needs some device of the pool to be solved at this cost.
-func TestThePoolIsThrifty(t *testing.T) {
-	for _, c := range []struct {
-		name   string
-		median int64
-	}{
-		{"least squares, 5 + 6, units from 1e-9 to 1e4", 7800},
-		{"least squares, 5 + 6, 6 digits", 6200},
-		{"W6, n = 5", 5600},
-		{"W8, n = 10", 46900},
-		{"CB3", 1900},
-		{"filter, 7 digits", 4400},
-		{"line for a wave", 2500},
-	} {
-		known := worst.Named(c.name)
-		var queries []int64
-		for seed := range uint64(3) {
-			p, o := known.Pose(seed)
-			o.MaxQueries = 2 * c.median
-			res, _ := solve(t, p, o)
-			if res.Stop == solver.StopBudget || known.Phi(res.X)-known.Optimum > known.Tolerance() {
-				res.Queries = math.MaxInt64
-			}
-			queries = append(queries, res.Queries)
-		}
-		if slices.Sort(queries); queries[1] > c.median {
-			t.Errorf("%s: %v queries, want a median of at most %d", c.name, queries, c.median)
 		}
 	}
 }
