@@ -97,7 +97,8 @@ func (p *Pool) plan() (*plan, error) {
 			}
 		}
 		p.Pressed, p.Kinked = s.walls != nil, s.spread > kinkGains*max(s.gain, p.Negligible())
-		p.Gain, p.WallDoubt = s.gain, rayAccuracy*rayAccuracy*kernels.Dot(s.pressures, s.pressures)
+		// A negative gain is the error of a model that rounding has spoilt.
+		p.Gain, p.WallDoubt = math.Abs(s.gain), rayAccuracy*rayAccuracy*kernels.Dot(s.pressures, s.pressures)
 		p.Stationarity, p.Pull = p.doubt(s.residual)
 		return s, nil
 	}

@@ -65,7 +65,7 @@ func (p *Pool) meetWall(s *plan, blocked *piece) (moved bool, err error) {
 		return moved, err
 	}
 	w, err := p.tangent(c, edge, way)
-	if w.Normal == nil {
+	if w.Normal == nil || s.walls != nil { // or else the same step may fail again and again
 		p.Metric.Weight *= mildestCut
 	}
 	if w.Normal != nil && !slices.ContainsFunc(p.Walls, func(old *wall) bool { return old.Fresh && p.alike(old, &w) }) {
