@@ -29,6 +29,15 @@ func (m *auto) check() error {
 	if m.Phase == inPool {
 		known = m.Auditor.Distinct(m.Pool.Worst())
 	}
+	if m.Phase == inPool || m.Phase == inDescent && m.f.Pointwise() {
+		riding, err := m.Pool.NoticeRiding(m.x(), known)
+		if err != nil {
+			return err
+		}
+		if riding {
+			return m.beginPool(known...)
+		}
+	}
 	var found audit.Findings
 	if m.Beaten = r.Value >= m.bar; !m.Beaten {
 		search, phase := m.audit, m.Phase

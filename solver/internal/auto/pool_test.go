@@ -39,6 +39,18 @@ func TestThePoolOnKinks(t *testing.T) {
 	})
 }
 
+// walled hides some quadratics inside F, which fails where the first of them is above
+// the minimum. That therefore stays, on the edge.
+func walled(p *posed, seed uint64) {
+	f, rng := p.F, rand.New(rand.NewPCG(seed, 5))
+	for f(p.X0, nil, 0) > 0.8 {
+		p.X0 = gaussian(rng, len(p.X0), 2)
+	}
+	phi := p.phi
+	p.Samples, p.WorstSample = 0, false
+	p.F = func(x, _ []float64, _ uint64) float64 { return phi(x) + 0*math.Sqrt(1-f(x, nil, 0)) }
+}
+
 func TestThePoolOnEdges(t *testing.T) {
 	outside := func(x []float64) bool { return floats.Norm(x, 2) > 1 }
 	clearAll(t, []bar{
@@ -46,6 +58,7 @@ func TestThePoolOnEdges(t *testing.T) {
 		{"a ball", fenced(outside, at(0.1, -0.5, 0, 0.3, 0, 0), at(1, 1, 1, 1, 1, 2), 4), 16, 1e-5, score{0.9, 0.5, 2900}},
 		{"a ridge", fenced(func(x []float64) bool { return x[0]+x[1] > 1 || x[1]+x[2] > 1 }, at(-2, 0, -1), at(2, 2, 2), 6), 16, 1e-5, score{1, 0, 3000}},
 		{"a corner", fenced(func(x []float64) bool { return x[0]+2*x[1] > 3 || 2*x[0]+x[1] > 3 }, at(-3, 0), at(3, 3), 8), 16, 1e-5, score{0.9, 0.8, 1900}},
+		{"a plane across kinks", quadratics(4, 5, 12, 0).with(walled), 48, 1e-5, score{0.87, 0, 0}},
 		{"a start in a corner", fenced(func(x []float64) bool { return floats.Min(x) < 0 }, at(0, 0, 0), at(-1, 2, -1), 2), 4, 1e-5, score{1, 1, 0}},
 	})
 }
@@ -76,6 +89,28 @@ func TestAPointThatFailuresHemInHasNotConverged(t *testing.T) {
 	}}, solver.Options{Tolerance: 1e3})
 	if res.Converged {
 		t.Errorf("%+v", res)
+	}
+}
+
+// Multipliers with no bound give cases whose slopes drown the model in their rounding.
+func TestALagrangianDoesNotConvergeShortOfItsMinimum(t *testing.T) {
+	for seed := range uint64(60) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		target, rows := gaussian(rng, 5, 2), [][]float64{gaussian(rng, 5, 1), gaussian(rng, 5, 1), gaussian(rng, 5, 1), gaussian(rng, 5, 1)}
+		p := solver.Problem{X0: all(5, 0), Y0: all(4, 0), YSet: solver.Box(all(4, 0), nil), F: func(x, y []float64, _ uint64) float64 {
+			sum := square(floats.Distance(x, target, 2))
+			for k, row := range rows {
+				sum += y[k] * (floats.Dot(row, x) - 0.5)
+			}
+			return sum
+		}}
+		o := solver.Options{Seed: seed, MaxQueries: 20_000}
+		if res, _ := solve(t, p, o); res.Converged {
+			p.YSet = solver.Box(all(4, 0), all(4, 1000))
+			if bounded, _ := solve(t, p, o); res.Value > bounded.Value+1e-4 {
+				t.Errorf("seed %d: converged at %v, above %v", seed, res.Value, bounded.Value)
+			}
+		}
 	}
 }
 

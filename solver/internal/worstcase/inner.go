@@ -33,7 +33,7 @@ const (
 // ClimbPastKinks returns a higher case than one at x, if a kink in y has held that back.
 // It looks for the kink first, unless y is known to have them.
 func (p *Pool) ClimbPastKinks(x []float64, c audit.Case) (higher []audit.Case, err error) {
-	if len(c.Y) == 0 || len(c.Y) > MaxVariables || p.f.Sparse() {
+	if !p.canClimb(c) {
 		return nil, nil
 	}
 	p.auditor.Focus(p.f, c)
@@ -45,6 +45,22 @@ func (p *Pool) ClimbPastKinks(x []float64, c audit.Case) (higher []audit.Case, e
 	if err != nil || !kinked {
 		return nil, err
 	}
+	top, err := p.summit(x, c)
+	if top.Value > c.Value+float64(realClimb*p.Negligible()) {
+		higher, p.KinksInY = []audit.Case{top}, true
+	}
+	return higher, err
+}
+
+// canClimb reports whether a pool can take a case's y.
+func (p *Pool) canClimb(c audit.Case) bool {
+	return len(c.Y) > 0 && len(c.Y) <= MaxVariables && !p.f.Sparse()
+}
+
+// summit climbs from a case at x with a pool on −f.
+func (p *Pool) summit(x []float64, c audit.Case) (top audit.Case, err error) {
+	p.auditor.Focus(p.f, c)
+	f, y := p.f.Inner(x)
 	gauge := differences.New(f, p.key)
 	gauge.Noise = p.gauge.Noise
 	inner := New(y, f, gauge, audit.New(audit.Problem{X: y, Y: estimate.NewBlock(estimate.Span{From: y.To, To: y.To}, nil, -1)}, f, nil, p.key), p.key)
@@ -53,10 +69,7 @@ func (p *Pool) ClimbPastKinks(x []float64, c audit.Case) (higher []audit.Case, e
 	for inner.Steps < plansPerVariable*y.Len()+sparePlans && !inner.Settled && err == nil {
 		_, err = inner.Step()
 	}
-	if top := -inner.Top().Value; top > c.Value+float64(realClimb*p.Negligible()) {
-		higher, p.KinksInY = []audit.Case{{Y: inner.X, Sample: c.Sample, Value: top}}, true
-	}
-	return higher, err
+	return audit.Case{Y: inner.X, Sample: c.Sample, Value: -inner.Top().Value}, err
 }
 
 // onKink reports whether −f has a kink beside a case.

@@ -120,6 +120,9 @@ const jitterRadii = 300
 // hem it in.
 func (p *Pool) touch(x []float64, cases []audit.Case) ([]cut, error) {
 	defer p.f.Cap(p.ceiling(0))()
+	if p.Riding {
+		return p.touchRiding(x, cases)
+	}
 	radii, stencil := p.radii(x)
 	cuts, key := make([]cut, len(cases)), p.key()
 	err := p.f.Together(len(cases), func(k int, f *objective.Func) error {

@@ -67,6 +67,8 @@ type Pool struct {
 	Glances glances
 	// KinksInY reports that an ascent has been stopped by a kink.
 	KinksInY bool
+	// Riding reports that a worst case has been seen on a kink that moves with x.
+	Riding bool
 
 	x       estimate.Block
 	f       *objective.Func
@@ -96,9 +98,9 @@ const (
 
 // Begin places the pool at x, with some cases whose values there are known.
 func (p *Pool) Begin(x, home []float64, cases []audit.Case) {
-	kinksInY := p.KinksInY
+	kinksInY, riding := p.KinksInY, p.Riding
 	*p = *New(p.x, p.f, p.gauge, p.auditor, p.key)
-	p.KinksInY = kinksInY
+	p.KinksInY, p.Riding = kinksInY, riding
 	p.X, p.Home = slices.Clone(x), slices.Clone(home)
 	p.Add(cases)
 }
@@ -137,6 +139,9 @@ func (p *Pool) Worst() []audit.Case {
 func (p *Pool) Step() (moved bool, err error) {
 	p.Steps++
 	if err := p.calibrate(); err != nil {
+		return false, err
+	}
+	if again, err := p.watchRiding(); err != nil || again {
 		return false, err
 	}
 	step, err := p.plan()

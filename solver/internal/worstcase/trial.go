@@ -110,6 +110,9 @@ func (p *Pool) read(x []float64, cases []audit.Case) ([]estimate.Reading, error)
 // climb ascends from some of a trial's cases. One that has followed its own maximum
 // takes its piece along. One that has jumped to another is a new case.
 func (p *Pool) climb(t *trial, group []int, goal descent.Goal) error {
+	if p.Riding {
+		return p.ride(t, group)
+	}
 	starts := make([]audit.Case, len(group))
 	for i, k := range group {
 		starts[i] = t.cases[k]

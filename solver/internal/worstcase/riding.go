@@ -1,0 +1,126 @@
+package worstcase
+
+import (
+	"math"
+	"slices"
+
+	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/estimate"
+)
+
+// This file handles a worst case that rides a kink in y, which moves with x. An example
+// is the point furthest from its nearest station. The slope of f at a fixed y is then not
+// that of Φ, and may cancel another where Φ still falls. So each value that a cut or a
+// trial needs is climbed to its summit.
+
+const (
+	// Such a kink is looked for over this share of each x's size.
+	ridingShare = 1e-3
+	// It can also make the pool crawl, with ascents that never reach it. So after so many
+	// plans, and each time they have doubled, it is looked for from the summit.
+	firstSuspicion = 64
+)
+
+func (p *Pool) mayRide(x []float64, c audit.Case) bool {
+	return !p.Riding && len(x) <= MaxVariables && p.canClimb(c)
+}
+
+// watchRiding reports whether the pool has begun again, on finding that it rides.
+func (p *Pool) watchRiding() (again bool, err error) {
+	if p.Steps < firstSuspicion || p.Steps&(p.Steps-1) != 0 || !p.mayRide(p.X, p.Top()) {
+		return false, nil
+	}
+	top, err := p.summit(p.X, p.Top())
+	if err != nil {
+		return false, err
+	}
+	if again, err = p.NoticeRiding(p.X, []audit.Case{top}); again {
+		p.Begin(p.X, p.Home, []audit.Case{top})
+	}
+	return again, err
+}
+
+// NoticeRiding reports whether one of some cases at x is the first to be seen riding. The
+// pool must then begin again.
+func (p *Pool) NoticeRiding(x []float64, cases []audit.Case) (noticed bool, err error) {
+	if !p.mayRide(x, cases[0]) {
+		return false, nil
+	}
+	for _, c := range cases {
+		if p.Riding, err = p.peaksInX(x, c); err != nil || p.Riding {
+			break
+		}
+	}
+	return p.Riding, err
+}
+
+// peaksInX reports whether f, in a case, has a kink beside x that bends downwards.
+func (p *Pool) peaksInX(x []float64, c audit.Case) (bool, error) {
+	way := make([]float64, len(x))
+	kernels.Uniform(way, p.key(), 0)
+	for i, u := range way {
+		lo, hi := p.f.Bounds().Bounds(i)
+		if way[i] = ridingShare * p.f.Bounds().Size(x, i) * (float64(2*u) - 1); kinkSpan*math.Abs(way[i]) > min(x[i]-lo, hi-x[i]) {
+			way[i] = 0
+		}
+	}
+	var points []estimate.Point
+	for _, length := range []float64{1, -1, kinkSpan, -kinkSpan} {
+		point := p.auditor.Point(p.along(x, way, length), c)
+		point.Probe = true
+		points = append(points, point)
+	}
+	r, err := p.f.Read(points...)
+	if err != nil || slices.ContainsFunc(r, func(r estimate.Reading) bool { return r.Failed }) {
+		return false, err
+	}
+	short, long := (c.Value-r[0].Value)+(c.Value-r[1].Value), (c.Value-r[2].Value)+(c.Value-r[3].Value)
+	return short > float64(realClimb*p.Negligible()) && long > short && long < kinkGrowth*short, nil
+}
+
+// ride takes some of a trial's cases to their summits.
+func (p *Pool) ride(t *trial, group []int) (err error) {
+	for _, k := range group {
+		if t.cases[k], err = p.summit(t.x, t.cases[k]); err != nil {
+			return err
+		}
+		t.note(t.cases[k])
+	}
+	return nil
+}
+
+// touchRiding is touch by differences between summits.
+func (p *Pool) touchRiding(x []float64, cases []audit.Case) ([]cut, error) {
+	share := math.Sqrt(p.Negligible() / p.gauge.Noise.Signal())
+	cuts := make([]cut, len(cases))
+next:
+	for k, c := range cases {
+		c, err := p.summit(x, c)
+		if err != nil {
+			return nil, err
+		}
+		slope := make([]float64, len(x))
+		for i, at := range x {
+			lo, hi := p.f.Bounds().Bounds(i)
+			beside := slices.Clone(x)
+			if _, beside[i] = estimate.Forward.Place(at, share*p.f.Bounds().Size(x, i), lo, hi); beside[i] == at {
+				continue
+			}
+			readings, err := p.read(beside, []audit.Case{c})
+			if err != nil {
+				return nil, err
+			}
+			if readings[0].Failed {
+				continue next
+			}
+			top, err := p.summit(beside, audit.Case{Y: c.Y, Sample: c.Sample, Value: readings[0].Value})
+			if err != nil {
+				return nil, err
+			}
+			slope[i] = (top.Value - c.Value) / (beside[i] - at)
+		}
+		cuts[k] = cut{At: slices.Clone(x), Slope: slope, Value: c.Value, Used: p.Steps}
+	}
+	return cuts, nil
+}

@@ -1,0 +1,35 @@
+package worstcase
+
+import (
+	"math"
+	"testing"
+
+	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+)
+
+func TestOnlyAKinkThatBendsDownIsRidden(t *testing.T) {
+	for _, c := range []struct {
+		name string
+		f    func(x, y float64) float64
+		set  constraint.Set
+		want bool
+	}{
+		{"a crest", func(x, y float64) float64 { return 1 - math.Abs(x-y) }, nil, true},
+		{"a trough", func(x, y float64) float64 { return 1 + math.Abs(x) - y*y }, nil, false},
+		{"a smooth top", func(x, y float64) float64 { return 1 - 100*square(x-y) }, nil, false},
+		{"a slope at a bound", func(x, y float64) float64 { return 1 - x - y*y }, objectivetest.Cube(1, 0, 1), false},
+		{"a dimple in a bowl", func(x, y float64) float64 { return 1 + 50*x*x + 1e-4*math.Exp(-1e9*x*x) - y*y }, nil, false},
+		{"a crest too low to matter", func(x, y float64) float64 { return 1 - 1e-9*math.Abs(x-y) }, nil, false},
+	} {
+		problem := objectivetest.Of(1, 1, func(x, y []float64) float64 { return c.f(x[0], y[0]) })
+		problem.XSet = c.set
+		p := poolAt(t, problem, at(0), at(0))
+		for range 8 {
+			p.Riding = false
+			if got, err := p.NoticeRiding(p.X, p.Worst()); err != nil || got != c.want {
+				t.Errorf("%s: got %t, %v", c.name, got, err)
+			}
+		}
+	}
+}
