@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/solver/internal/audit"
-	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/descent"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/worstcase"
@@ -96,7 +95,7 @@ func (m *auto) stepInPool() error {
 func (m *auto) poolEvidence() run.Evidence {
 	p, e := m.Pool, m.evidence()
 	// A mixture of slopes can vanish far from the minimum, so the gain counts too.
-	e.Bound, e.Gain, e.Stalled = p.Stationarity+m.lag(0)+p.Gain/max(constraint.Largest(p.X), 1), p.Gain, p.Settled
+	e.Bound, e.Gain, e.Stalled = p.Stationarity+m.lag(0)+p.Gain, p.Gain, p.Settled
 	switch {
 	case p.Hemmed || m.Batch != 0:
 		e.Bound = math.Inf(1)

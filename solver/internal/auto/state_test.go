@@ -76,7 +76,7 @@ func TestThePoolDoesNotInheritAKinkAsNoise(t *testing.T) {
 
 // Cuts from both sides of a distant kink cancel, though the way there is long.
 func TestSlopesThatCancelFarFromTheMinimumAreNotConvergence(t *testing.T) {
-	m := scalar(t, func(x, y float64) float64 { return x * y }, 5, 1)
+	m := scalar(t, func(x, y float64) float64 { return (x - 1e7) * y }, 1e7+5, 1)
 	m.r.Tolerance, m.r.Rule.Given = 1e-3, 1e-3
 	m.Pool.X, m.Pool.Stationarity, m.Pool.Gain = m.x(), 1e-9, 5
 	if err := m.r.Judge(m.poolEvidence()); err != nil {
