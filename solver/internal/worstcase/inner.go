@@ -46,7 +46,7 @@ func (p *Pool) ClimbPastKinks(x []float64, c audit.Case) (higher []audit.Case, e
 		return nil, err
 	}
 	top, err := p.summit(x, c)
-	if top.Value > c.Value+float64(realClimb*p.Negligible()) {
+	if top.Value > c.Value+float64(realClimb*p.resolution()) {
 		higher, p.KinksInY = []audit.Case{top}, true
 	}
 	return higher, err
@@ -99,6 +99,6 @@ func (p *Pool) onKink(f *objective.Func, y estimate.Block, c audit.Case) (bool, 
 	short, long := (r[0].Value+c.Value)+(r[1].Value+c.Value), (r[2].Value+c.Value)+(r[3].Value+c.Value)
 	least := clearKink * p.gauge.Noise.Typical()
 	// An ascent whose differences straddle a kink stops beside it, on a slope.
-	beside := y.IsBox() && -min(r[0].Value, r[1].Value) > c.Value+float64(realClimb*p.Negligible())
+	beside := y.IsBox() && -min(r[0].Value, r[1].Value) > c.Value+float64(realClimb*p.resolution())
 	return short > least && long < kinkGrowth*short || beside || -r[4].Value > c.Value+float64(least), nil
 }

@@ -60,6 +60,14 @@ func TestATopThatIsAllButReachedIsNoWorseCase(t *testing.T) {
 	}
 }
 
+func TestADoubtfulWallExcusesNoRiseInY(t *testing.T) {
+	p := inY(t, func(y []float64) float64 { return 1 - math.Abs(y[0]-y[1]) - square(y[0]+y[1]) }, at(0.01, 0.01))
+	p.WallDoubt = 1e-6
+	if higher, err := p.ClimbPastKinks(p.X, p.Top()); err != nil || higher == nil {
+		t.Errorf("got %+v, %v", higher, err)
+	}
+}
+
 func TestAClimbAlongASteepCurvedKinkIsCutShort(t *testing.T) {
 	p := inY(t, func(y []float64) float64 { return 2 + y[0] - 1e3*math.Abs(y[1]-square(y[0])) }, at(0, 0))
 	if higher, err := p.ClimbPastKinks(p.X, p.Top()); err != nil || higher == nil || p.f.Queries() > 2000 {

@@ -119,9 +119,12 @@ func (p *Pool) Add(cases []audit.Case) {
 func (p *Pool) Top() audit.Case { return p.Pieces[0].Case }
 
 // Negligible returns the least change in Φ that the pool goes on for.
-func (p *Pool) Negligible() float64 {
+func (p *Pool) Negligible() float64 { return max(p.resolution(), p.WallDoubt) }
+
+// resolution is Negligible at a fixed x, where walls have no part.
+func (p *Pool) resolution() float64 {
 	level := &p.gauge.Noise
-	return max(negligibleNoise*level.Typical(), negligibleScale*min(level.Scale(), cmp.Or(level.Progress, math.Inf(1))), negligibleProgress*min(level.Progress, 1), p.WallDoubt)
+	return max(negligibleNoise*level.Typical(), negligibleScale*min(level.Scale(), cmp.Or(level.Progress, math.Inf(1))), negligibleProgress*min(level.Progress, 1))
 }
 
 // Worst returns the cases that hold the point in place, the worst first.

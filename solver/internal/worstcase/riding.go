@@ -76,7 +76,7 @@ func (p *Pool) peaksInX(x []float64, c audit.Case) (bool, error) {
 		return false, err
 	}
 	short, long := (c.Value-r[0].Value)+(c.Value-r[1].Value), (c.Value-r[2].Value)+(c.Value-r[3].Value)
-	return short > float64(realClimb*p.Negligible()) && long > short && long < kinkGrowth*short, nil
+	return short > float64(realClimb*p.resolution()) && long > short && long < kinkGrowth*short, nil
 }
 
 // ride takes some of a trial's cases to their summits.
@@ -92,7 +92,7 @@ func (p *Pool) ride(t *trial, group []int) (err error) {
 
 // touchRiding is touch by differences between summits.
 func (p *Pool) touchRiding(x []float64, cases []audit.Case) ([]cut, error) {
-	share := math.Sqrt(p.Negligible() / p.gauge.Noise.Signal())
+	share := math.Sqrt(p.resolution() / p.gauge.Noise.Signal())
 	cuts := make([]cut, len(cases))
 next:
 	for k, c := range cases {
