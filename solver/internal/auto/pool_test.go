@@ -33,7 +33,7 @@ func TestThePoolOnKinks(t *testing.T) {
 		{"unseeded noise", few.noisy(1e-5), 8, 1e-3, score{1, 0, 0}},
 		{"a kink inside F", quadratics(5, 3, 6, 1).hidden(), 16, 1e-6, score{1, 1, 1600}},
 		{"a kink inside a float32", quadratics(3, 2, 5, 1).hidden().through(float32s), 192, 1e-4, score{0.83, 0, 0}},
-		{"a crest in y", bowl.withY(2, func(x, y []float64) float64 { return -square(y[0]-x[0]) - 3*math.Abs(y[0]-y[1]) }), 4, 1e-6, score{1, 0, 0}},
+		{"a crest in y", bowl.withY(2, func(x, y []float64) float64 { return -square(y[0]-x[0]) - 3*math.Abs(y[0]-y[1]) }), 8, 1e-6, score{1, 0, 0}},
 		{"a steep flat kink", plain(3, 3, func(x []float64) float64 { return from(1, x) + 1e4*math.Abs(floats.Sum(x)) }), 4, 1e-6, score{1, 1, 3000}},
 		{"a curved kink", trough, 8, 1e-6, score{1, 1, 3600}},
 	})

@@ -52,6 +52,32 @@ func (p *Pool) ClimbPastKinks(x []float64, c audit.Case) (higher []audit.Case, e
 	return higher, err
 }
 
+// Ascents that zigzag along a kink can make the pool crawl. So after so many plans, and each
+// time they have doubled, the worst case is climbed to its summit.
+const firstSuspicion = 64
+
+// watchForCrawl reports whether it has found a kink in y, and changed the model.
+func (p *Pool) watchForCrawl() (kinked bool, err error) {
+	if p.Steps < firstSuspicion || p.Steps&(p.Steps-1) != 0 || p.Riding || !p.canClimb(p.Top()) {
+		return false, nil
+	}
+	top, err := p.summit(p.X, p.Top())
+	if err != nil {
+		return false, err
+	}
+	riding, err := p.NoticeRiding(p.X, []audit.Case{top})
+	switch {
+	case riding:
+		p.Begin(p.X, p.Home, []audit.Case{top})
+	case top.Value > p.Top().Value+max(p.Gain, realClimb*p.resolution()):
+		p.KinksInY = true
+		p.Add([]audit.Case{top})
+	default:
+		return false, err
+	}
+	return true, err
+}
+
 // canClimb reports whether a pool can take a case's y.
 func (p *Pool) canClimb(c audit.Case) bool {
 	return len(c.Y) > 0 && len(c.Y) <= MaxVariables && !p.f.Sparse()

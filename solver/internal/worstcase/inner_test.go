@@ -53,7 +53,7 @@ func TestAKinkIsSeldomMissed(t *testing.T) {
 }
 
 func TestATopThatIsAllButReachedIsNoWorseCase(t *testing.T) {
-	p := inY(t, func(y []float64) float64 { return 1 - math.Abs(y[0]-y[1]) - square(y[0]+y[1]) }, at(5e-6, 5e-6))
+	p := inY(t, func(y []float64) float64 { return 1 - math.Abs(y[0]-y[1]) - square(y[0]+y[1]) }, at(5e-5, 5e-5))
 	p.gauge.Noise.Fell(1)
 	if higher, err := p.ClimbPastKinks(p.X, p.Top()); err != nil || higher != nil {
 		t.Errorf("got %+v, %v", higher, err)

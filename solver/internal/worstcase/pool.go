@@ -144,7 +144,7 @@ func (p *Pool) Step() (moved bool, err error) {
 	if err := p.calibrate(); err != nil {
 		return false, err
 	}
-	if again, err := p.watchRiding(); err != nil || again {
+	if kinked, err := p.watchForCrawl(); err != nil || kinked {
 		return false, err
 	}
 	step, err := p.plan()

@@ -14,37 +14,13 @@ import (
 // that of Φ, and may cancel another where Φ still falls. So each value that a cut or a
 // trial needs is climbed to its summit.
 
-const (
-	// Such a kink is looked for over this share of each x's size.
-	ridingShare = 1e-3
-	// It can also make the pool crawl, with ascents that never reach it. So after so many
-	// plans, and each time they have doubled, it is looked for from the summit.
-	firstSuspicion = 64
-)
-
-func (p *Pool) mayRide(x []float64, c audit.Case) bool {
-	return !p.Riding && len(x) <= MaxVariables && p.canClimb(c)
-}
-
-// watchRiding reports whether the pool has begun again, on finding that it rides.
-func (p *Pool) watchRiding() (again bool, err error) {
-	if p.Steps < firstSuspicion || p.Steps&(p.Steps-1) != 0 || !p.mayRide(p.X, p.Top()) {
-		return false, nil
-	}
-	top, err := p.summit(p.X, p.Top())
-	if err != nil {
-		return false, err
-	}
-	if again, err = p.NoticeRiding(p.X, []audit.Case{top}); again {
-		p.Begin(p.X, p.Home, []audit.Case{top})
-	}
-	return again, err
-}
+// Such a kink is looked for over this share of each x's size.
+const ridingShare = 1e-3
 
 // NoticeRiding reports whether one of some cases at x is the first to be seen riding. The
 // pool must then begin again.
 func (p *Pool) NoticeRiding(x []float64, cases []audit.Case) (noticed bool, err error) {
-	if !p.mayRide(x, cases[0]) {
+	if p.Riding || len(x) > MaxVariables || !p.canClimb(cases[0]) {
 		return false, nil
 	}
 	for _, c := range cases {
