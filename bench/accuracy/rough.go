@@ -138,7 +138,11 @@ func (s scoring) row(m minimiser, changed bool) []string {
 		}
 		cells, total = append(cells, fmt.Sprint(score)), total+score
 	}
-	return append(cells, fmt.Sprint(total), fmt.Sprintf("%d of %d", wrong, converged))
+	var claims string // a peer makes none
+	if converged > 0 {
+		claims = fmt.Sprintf("%d of %d", wrong, converged)
+	}
+	return append(cells, fmt.Sprint(total), claims)
 }
 
 // attempt is one run on one problem.
