@@ -38,6 +38,7 @@ func forEachPhase(t *testing.T, test func(t *testing.T, p solver.Problem, o solv
 		{"pool after epochs", shaken(tolerances(1), 20), solver.Options{}},
 		{"rounded", rounded, solver.Options{}},
 		{"kink", plain(func(x []float64) float64 { return math.Abs(x[0]-x[1]) + square(x[0]-1) }, 0, -2), solver.Options{}},
+		{"riding", scalar(func(x, y float64) float64 { return square(x-1) - math.Abs(y-x/4) }, 2, 0), solver.Options{}},
 		{"wall", walled(math.NaN()), solver.Options{}},
 		{"cliff", walled(1e6), solver.Options{}},
 		{"failing y", failingY, solver.Options{}},
