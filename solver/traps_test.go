@@ -253,12 +253,12 @@ func TestASteepExactPenaltyIsNotFalselyConverged(t *testing.T) {
 	}
 }
 
-// The descent goes from one bound's false minimum to the other's, on remembered values.
+// The descent goes from one bound's false minimum to the other's, where it has seen a worse case.
 func TestAFalseClaimOfConcavityDoesNotHang(t *testing.T) {
 	p := scalar(func(x, y float64) float64 { return square(x + y) }, 0.3, 0)
 	p.YSet, p.Concave = cube(1, -1, 1), true
 	for seed := range someSeeds(4) {
-		if res := mustSolve(t, p, solver.Options{Seed: seed, MaxQueries: 20_000}); res.Stop == solver.StopBudget || res.Audit.Done {
+		if res := mustSolve(t, p, solver.Options{Seed: seed, MaxQueries: 20_000}); math.Abs(res.Value-1) > 1e-6 || res.Audit.Done {
 			t.Errorf("seed %d: got %+v", seed, res)
 		}
 	}

@@ -117,9 +117,16 @@ func (m *auto) glanceIsDue() bool {
 	return n == 1 && m.Auditor.Needed() && m.Auditor.Small()
 }
 
-// watch returns the cases worse than the descent's that a glance finds now and then.
-// An ascent that has lost its maximum can otherwise lead the descent far astray.
+// A value that was seen is worse than the descent's beyond this multiple of its gap.
+const gapMargin = 10
+
+// watch returns cases that are worse than the descent's: one that was seen on the
+// way, or those that a glance finds now and then. An ascent that has lost its
+// maximum can otherwise lead the descent in circles.
 func (m *auto) watch() ([]audit.Case, error) {
+	if seen := m.r.Book.HighestAt(m.r.Z); seen.Z != nil && seen.Value > m.r.Value+m.slack()+float64(gapMargin*m.Descent.Gap) {
+		return []audit.Case{m.caseOf(seen)}, nil
+	}
 	if !m.glanceIsDue() || !m.f.Pointwise() {
 		return nil, nil
 	}

@@ -30,6 +30,21 @@ func rippled(p *posed, _ uint64) {
 	}
 }
 
+var valley = plain(3, 1, func(x []float64) float64 { return square(x[0]-1) + 10*square(x[1]-x[0]) + math.Cosh(x[2]) })
+
+// chain is concave in y, and takes an ascent many steps.
+func chain(x, y []float64) (sum float64) {
+	var last float64
+	for i, v := range y {
+		v -= math.Sin(x[i%len(x)] + float64(i))
+		if sum -= math.Cosh(v) - 1; i > 0 {
+			sum -= 30 * square(v-last)
+		}
+		last = v
+	}
+	return sum
+}
+
 func follows(x, y []float64) float64 { return -square(x[0]/3 - y[0]) }
 
 func ripples(x []float64) (sum float64) {
@@ -41,6 +56,7 @@ func ripples(x []float64) (sum float64) {
 
 func TestTheDescentKeepsWhatIsSmooth(t *testing.T) {
 	clearAll(t, []bar{
+		{"an ascent that stops short is no worse case", valley.withY(10, chain), 12, 1e-6, score{1, 1, 1950}},
 		{"a loose tolerance ends the run", quadratics(6, 1, 1, 10).hidden().under(solver.Options{Tolerance: 1}), 12, 5, score{1, 1, 200}},
 		{"a concave y spares most of the poll", plain(40, 0, func(x []float64) float64 { return from(1, x) }).withY(1, follows).concave(), 4, 1e-6, score{1, 1, 540}},
 		{"a fall that y takes back is not tried", named("W10, n = 10"), 4, 1e-6, score{1, 1, 1200}},

@@ -83,3 +83,18 @@ func TestSlopesThatCancelFarFromTheMinimumAreNotConvergence(t *testing.T) {
 		t.Errorf("the verdict is %v", err)
 	}
 }
+
+// With no memory of the worse case, the descent goes from one false minimum to the other.
+func TestACircleOnRememberedValuesEnds(t *testing.T) {
+	m := scalar(t, func(x, y float64) float64 { return (x + y) * (x + y) }, 0.3, 0)
+	m = newAuto(m.r, Options{Concave: true})
+	steps := 0
+	err := m.stepUntil(func() bool {
+		m.r.Book.Highest.Newer, m.r.Book.Highest.Older = nil, nil
+		steps++
+		return steps > 10_000
+	})
+	if !errors.Is(err, run.Unverified) {
+		t.Errorf("%v after %d steps and %d queries", err, steps, m.f.Queries())
+	}
+}
