@@ -58,7 +58,8 @@ func (m *auto) afterDescent(err error) error {
 		return err
 	}
 	r.Iterations++
-	r.Stationarity = r.StationarityAt(d.Z, m.Gauge.Gradient, r.X)
+	inX := r.StationarityAt(d.Z, m.Gauge.Gradient, r.X)
+	r.Stationarity = inX + float64(d.Lag(d.Gap)/2)
 	r.Rule.Record(r.Stationarity, kernels.Norm(m.Gauge.Gradient))
 
 	worse, err := m.watch()
@@ -69,7 +70,7 @@ func (m *auto) afterDescent(err error) error {
 		return m.contest(worse)
 	case d.Struggling() && m.poolFits():
 		return m.beginPool(m.top())
-	case !d.Stalled && !r.Rule.Met(m.smoothEvidence(r.Stationarity)) && !m.meetsTarget():
+	case !d.Stalled && !r.Rule.Met(m.smoothEvidence(inX)) && !m.meetsTarget():
 		return nil
 	}
 

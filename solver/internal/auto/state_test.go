@@ -98,3 +98,15 @@ func TestACircleOnRememberedValuesEnds(t *testing.T) {
 		t.Errorf("%v after %d steps and %d queries", err, steps, m.f.Queries())
 	}
 }
+
+// At y = 0 the slope of f in x is zero, and that of Φ is not. The first stationarity
+// also sets the scale of the default tolerance.
+func TestTheStationarityAllowsForAYThatLags(t *testing.T) {
+	m := scalar(t, func(x, y float64) float64 { return x*y - y*y }, 1, 0)
+	parttest.Must(t, m.step())
+	d := m.Descent
+	d.Z[1], d.Value, d.Gap, m.Gauge.Gradient[0] = 0, 0, 0.25, 0
+	if parttest.Must(t, m.afterDescent(nil)); m.r.Stationarity < 0.4 {
+		t.Errorf("the stationarity is %g, where ‖∇Φ‖ is 0.5", m.r.Stationarity)
+	}
+}
