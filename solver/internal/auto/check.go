@@ -20,7 +20,8 @@ func (m *auto) slack() float64 { return float64(worseGains * m.Pool.Negligible()
 func (m *auto) check() error {
 	r := m.r
 	m.Phase = m.Checked
-	if m.Verdict != run.Target && (m.Phase == inPool || m.Phase == inDescent && m.f.Pointwise()) {
+	pointByPoint := m.Phase == inPool || m.Phase == inDescent && m.f.Pointwise()
+	if m.Verdict != run.Target && pointByPoint {
 		if moved, err := m.poll(); err != nil || moved {
 			return err
 		}
@@ -29,7 +30,7 @@ func (m *auto) check() error {
 	if m.Phase == inPool {
 		known = m.Auditor.Distinct(m.Pool.Worst())
 	}
-	if m.Phase == inPool || m.Phase == inDescent && m.f.Pointwise() {
+	if pointByPoint {
 		riding, err := m.Pool.NoticeRiding(m.x(), known)
 		if err != nil {
 			return err
@@ -41,7 +42,7 @@ func (m *auto) check() error {
 	var found audit.Findings
 	if m.Beaten = r.Value >= m.bar; !m.Beaten {
 		search, phase := m.audit, m.Phase
-		if m.Phase == inEpochs || m.Phase == inDescent && !m.f.Pointwise() {
+		if !pointByPoint {
 			search = m.auditSampled
 		}
 		var err error

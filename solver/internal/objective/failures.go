@@ -173,7 +173,7 @@ func (f *Func) failed(failure *eval.NonFiniteError) error {
 // everywhere.
 func (f *Func) checkWorking() error {
 	record := &f.book.Failures
-	if record.Streak == 0 || record.Good.Z == nil {
+	if record.Good.Z == nil {
 		return nil
 	}
 	for range 2 {

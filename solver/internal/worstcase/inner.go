@@ -6,6 +6,7 @@ import (
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
@@ -18,12 +19,12 @@ const (
 	// over kinkSpan times that. They grow by kinkSpan at a kink, and by its square on
 	// a smooth hill.
 	kinkShare, kinkSpan, kinkGrowth = 1e-5, 8, 24
+	// The shorter one must be this multiple of the noise.
+	clearKink = 100
 	// A look along a random way can run along the kink and miss it, so there are so many.
 	kinkLooks = 3
 	// In a noisy f the share is this multiple of the relative noise, up to widestKink.
 	noisyKink, widestKink = 1e3, 0.01
-	// The shorter one must be this multiple of the noise.
-	clearKink = 100
 	// A climb past kinks counts if it gains this many negligible gains.
 	realClimb = 1000
 	// It makes at most so many plans for each y, and so many more.
@@ -98,31 +99,46 @@ func (p *Pool) summit(x []float64, c audit.Case) (top audit.Case, err error) {
 	return audit.Case{Y: inner.X, Sample: c.Sample, Value: -inner.Top().Value}, err
 }
 
-// onKink reports whether −f has a kink beside a case.
-func (p *Pool) onKink(f *objective.Func, y estimate.Block, c audit.Case) (bool, error) {
-	way := make([]float64, len(c.Y))
+// across returns the four points at which a kink beside a point is looked for, along a
+// random way of a share of each coordinate's size. Coordinates that rest on a bound stay
+// there; inward is the point with all those moved off it.
+func (p *Pool) across(box constraint.Box, at []float64, share float64) (points [][]float64, inward []float64) {
+	way, inward := make([]float64, len(at)), slices.Clone(at)
 	kernels.Uniform(way, p.key(), 0)
-	share := min(max(kinkShare, noisyKink*p.gauge.Noise.Typical()/p.gauge.Noise.Signal()), widestKink)
-	inward := slices.Clone(c.Y) // the coordinates that rest on a bound, all moved at once
 	for i, u := range way {
-		lo, hi := f.Bounds().Bounds(i)
-		way[i] = share * f.Bounds().Size(c.Y, i) * (float64(2*u) - 1)
-		if kinkSpan*math.Abs(way[i]) > min(c.Y[i]-lo, hi-c.Y[i]) {
-			inward[i], way[i] = c.Y[i]+math.Copysign(way[i], (lo-c.Y[i])+(hi-c.Y[i])), 0
+		lo, hi := box.Bounds(i)
+		way[i] = share * box.Size(at, i) * (float64(2*u) - 1)
+		if kinkSpan*math.Abs(way[i]) > min(at[i]-lo, hi-at[i]) {
+			inward[i], way[i] = at[i]+math.Copysign(way[i], (lo-at[i])+(hi-at[i])), 0
 		}
 	}
-	var points []estimate.Point
 	for _, length := range []float64{1, -1, kinkSpan, -kinkSpan} {
-		point := estimate.Point{Z: slices.Clone(c.Y), Probe: true}
-		kernels.Axpy(length, way, point.Z)
+		point := slices.Clone(at)
+		kernels.Axpy(length, way, point)
 		points = append(points, point)
 	}
+	return points, inward
+}
+
+// bends returns the second differences of the readings across a point, around its value.
+func bends(r []estimate.Reading, value float64) (short, long float64) {
+	return (r[0].Value - value) + (r[1].Value - value), (r[2].Value - value) + (r[3].Value - value)
+}
+
+// onKink reports whether −f has a kink beside a case.
+func (p *Pool) onKink(f *objective.Func, y estimate.Block, c audit.Case) (bool, error) {
+	share := min(max(kinkShare, noisyKink*p.gauge.Noise.Typical()/p.gauge.Noise.Signal()), widestKink)
+	ys, inward := p.across(f.Bounds(), c.Y, share)
 	y.Project(inward)
-	r, err := f.Read(append(points, estimate.Point{Z: inward, Probe: true})...)
+	var points []estimate.Point
+	for _, z := range append(ys, inward) {
+		points = append(points, estimate.Point{Z: z, Probe: true})
+	}
+	r, err := f.Read(points...)
 	if err != nil || slices.ContainsFunc(r, func(r estimate.Reading) bool { return r.Failed }) {
 		return false, err
 	}
-	short, long := (r[0].Value+c.Value)+(r[1].Value+c.Value), (r[2].Value+c.Value)+(r[3].Value+c.Value)
+	short, long := bends(r, -c.Value)
 	least := clearKink * p.gauge.Noise.Typical()
 	// An ascent whose differences straddle a kink stops beside it, on a slope.
 	beside := y.IsBox() && -min(r[0].Value, r[1].Value) > c.Value+float64(realClimb*p.resolution())

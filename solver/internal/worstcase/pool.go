@@ -32,7 +32,7 @@ type Pool struct {
 	// on a wall.
 	Home    []float64
 	Pressed bool
-	// WallDoubt is the gain that the error in their normals would promise by itself.
+	// WallDoubt is the gain that the error in the walls' normals would promise by itself.
 	WallDoubt float64
 
 	Units  units

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/audit"
 	"github.com/saddle/saddle/solver/internal/estimate"
 )
@@ -33,17 +32,10 @@ func (p *Pool) NoticeRiding(x []float64, cases []audit.Case) (noticed bool, err 
 
 // peaksInX reports whether f, in a case, has a kink beside x that bends downwards.
 func (p *Pool) peaksInX(x []float64, c audit.Case) (bool, error) {
-	way := make([]float64, len(x))
-	kernels.Uniform(way, p.key(), 0)
-	for i, u := range way {
-		lo, hi := p.f.Bounds().Bounds(i)
-		if way[i] = ridingShare * p.f.Bounds().Size(x, i) * (float64(2*u) - 1); kinkSpan*math.Abs(way[i]) > min(x[i]-lo, hi-x[i]) {
-			way[i] = 0
-		}
-	}
+	xs, _ := p.across(p.f.Bounds(), x, ridingShare)
 	var points []estimate.Point
-	for _, length := range []float64{1, -1, kinkSpan, -kinkSpan} {
-		point := p.auditor.Point(p.along(x, way, length), c)
+	for _, beside := range xs {
+		point := p.auditor.Point(beside, c)
 		point.Probe = true
 		points = append(points, point)
 	}
@@ -51,7 +43,8 @@ func (p *Pool) peaksInX(x []float64, c audit.Case) (bool, error) {
 	if err != nil || slices.ContainsFunc(r, func(r estimate.Reading) bool { return r.Failed }) {
 		return false, err
 	}
-	short, long := (c.Value-r[0].Value)+(c.Value-r[1].Value), (c.Value-r[2].Value)+(c.Value-r[3].Value)
+	short, long := bends(r, c.Value)
+	short, long = -short, -long
 	return short > float64(realClimb*p.resolution()) && long > short && long < kinkGrowth*short, nil
 }
 
