@@ -6,10 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/publicdata"
 	"github.com/saddle/saddle/solver"
-	"github.com/saddle/saddle/solver/dro"
 )
 
 func scattered(n int, seed uint64) []float64 {
@@ -60,14 +57,7 @@ func TestEarlyStepsAllowForTheResponseOfY(t *testing.T) {
 
 func TestEarlyProgressOnThePapersData(t *testing.T) {
 	for _, name := range []string{"a9a-150", "mushrooms-200", "w8a-100"} {
-		set, err := dataset.Load(publicdata.Path(t, "paper/"+name), nil, dataset.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		robust, err := dro.New(set.Data, dro.Config{Penalty: 10})
-		if err != nil {
-			t.Fatal(err)
-		}
+		_, robust := paperProblem(t, name)
 		x0, y0 := robust.Start()
 		var phis []float64
 		for seed := range uint64(3) {

@@ -12,6 +12,20 @@ import (
 	"github.com/saddle/saddle/solver/dro"
 )
 
+// paperProblem returns one of the paper's files, and its problem.
+func paperProblem(t *testing.T, name string) (*dataset.Set, *dro.Problem) {
+	t.Helper()
+	set, err := dataset.Load(publicdata.Path(t, "paper/"+name), nil, dataset.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := dro.New(set.Data, dro.Config{Penalty: 10})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return set, p
+}
+
 // The paper's experiment as a user would write it: a plain F on package math,
 // with no supports. The infima are from SciPy, on exact gradients.
 func TestAutoOnThePapersData(t *testing.T) {
@@ -19,14 +33,7 @@ func TestAutoOnThePapersData(t *testing.T) {
 		t.Skip("makes 12 million queries")
 	}
 	for name, infimum := range map[string]float64{"a9a-150": 0, "w8a-100": 0.1261, "mushrooms-200": 0} {
-		set, err := dataset.Load(publicdata.Path(t, "paper/"+name), nil, dataset.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		exact, err := dro.New(set.Data, dro.Config{Penalty: 10})
-		if err != nil {
-			t.Fatal(err)
-		}
+		set, exact := paperProblem(t, name)
 		x0, y0 := exact.Start()
 		n := float64(len(y0))
 		res := mustSolve(t, solver.Problem{

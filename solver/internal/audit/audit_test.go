@@ -12,6 +12,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/descent"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 )
 
 const slack = 1e-9
@@ -36,7 +37,7 @@ func (c scene) open(t *testing.T, seed uint64) (*Auditor, Case) {
 	n := len(c.top)
 	p := objectivetest.Of(1, n, func(_, y []float64) float64 { return c.f(y) })
 	if p.YSet, p.Samples = c.set, c.samples; c.set == nil {
-		p.YSet = objectivetest.Cube(n, -1, 1)
+		p.YSet = parttest.Cube(n, -1, 1)
 	}
 	problem := Problem{}
 	if c.scenarios != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -58,7 +59,7 @@ func TestTheFirstErrorEndsAllTasks(t *testing.T) {
 
 func TestInnerIsMinusFInY(t *testing.T) {
 	p := digits(1)
-	p.XSet, p.YSet = objectivetest.Cube(1, 0, 9), objectivetest.Cube(1, -1, 4)
+	p.XSet, p.YSet = parttest.Cube(1, 0, 9), parttest.Cube(1, -1, 4)
 	f, _, _ := p.Open(t)
 	inner, block := f.Inner(at(5))
 	y := inner.At(at(2))

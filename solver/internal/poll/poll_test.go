@@ -8,6 +8,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 )
 
 // around polls all coordinates of z.
@@ -51,7 +52,7 @@ func TestAPollFindsWhatDifferencesMiss(t *testing.T) {
 		{"a ripple", func(x []float64) float64 { return x[0] + math.Abs(math.Sin(10*math.Pi*x[0])) }, nil, 0},
 		{"a near dip", func(x []float64) float64 { return math.Abs(x[0] - 0.012) }, nil, 0},
 		{"a ripple on a large variable", func(x []float64) float64 { return x[0] + 1e6*math.Abs(math.Sin(1e-5*math.Pi*x[0])) }, nil, 1e6},
-		{"a dip in a small box", func(x []float64) float64 { return math.Abs(x[0] - 1e-10) }, objectivetest.Cube(1, 0, 1e-9), 0},
+		{"a dip in a small box", func(x []float64) float64 { return math.Abs(x[0] - 1e-10) }, parttest.Cube(1, 0, 1e-9), 0},
 		{"the end of a long plateau", pit(300, math.Inf(1)), nil, 0},
 		{"a narrow step down", pit(4.1, 4.7), nil, 0},
 	} {
@@ -72,7 +73,7 @@ func TestAPollIsBrief(t *testing.T) {
 		{"a minimum", func(x []float64) float64 { return x[0] * x[0] }, nil, 4},
 		{"a fall within the slack", func(x []float64) float64 { return 1e-6 * x[0] }, nil, 4},
 		{"an endless plateau", level, nil, 34},
-		{"a plateau in a box", level, objectivetest.Cube(1, -1, 1), 12},
+		{"a plateau in a box", level, parttest.Cube(1, -1, 1), 12},
 		{"a plateau between walls", func(x []float64) float64 { return math.Floor(math.Abs(x[0])) }, nil, 22},
 		{"failures all round", func(x []float64) float64 { return math.Log(max(1-1e3*math.Abs(x[0]), 0)) }, nil, 8},
 	} {
@@ -83,7 +84,7 @@ func TestAPollIsBrief(t *testing.T) {
 }
 
 func TestAPollStaysInTheSet(t *testing.T) {
-	for _, set := range []constraint.Set{objectivetest.Cube(2, 0.45, 0.505), constraint.Ball{Radius: 0.71}, constraint.Simplex{}} {
+	for _, set := range []constraint.Set{parttest.Cube(2, 0.45, 0.505), constraint.Ball{Radius: 0.71}, constraint.Simplex{}} {
 		moves, _ := around(t, func(x []float64) float64 {
 			projected := slices.Clone(x)
 			if set.Project(projected); constraint.Distance(x, projected) > 1e-12 {

@@ -18,7 +18,7 @@ func TestAPollGoesHomeIfThatIsLower(t *testing.T) {
 
 func TestAPollIsNotLuredByACaseThatIsNoLongerTheWorst(t *testing.T) {
 	problem := objectivetest.Of(1, 1, func(x, y []float64) float64 { return x[0]*y[0] + 2*square(y[0]) })
-	problem.YSet = objectivetest.Cube(1, -1, 1)
+	problem.YSet = parttest.Cube(1, -1, 1)
 	p := poolAt(t, problem, at(0), at(1))
 	p.Glances = glances{Patience: 1, Cost: 1e9}
 	if moved, err := p.Poll(); err != nil || moved {

@@ -51,7 +51,7 @@ func plainPool(t *testing.T, f func(x []float64) float64, set constraint.Set, x 
 func inY(t *testing.T, g func(y []float64) float64, ys ...[]float64) *Pool {
 	t.Helper()
 	problem := objectivetest.Of(1, len(ys[0]), func(x, y []float64) float64 { return x[0]*x[0] + g(y) })
-	problem.YSet = objectivetest.Cube(len(ys[0]), -1, 1)
+	problem.YSet = parttest.Cube(len(ys[0]), -1, 1)
 	return poolAt(t, problem, at(0), ys...)
 }
 
@@ -109,7 +109,7 @@ func TestACutHasTheSlopeOfOneSide(t *testing.T) {
 		holds func(a, b float64) bool
 	}{
 		{"a kink", func(x []float64) float64 { return 1 + math.Abs(x[0]-x[1]) }, nil, func(a, b float64) bool { return math.Abs(a+b) < 1e-3 }},
-		{"a kink in a corner", func(x []float64) float64 { return 1 + math.Abs(x[0]-x[1]) }, objectivetest.Cube(2, 0, 1), func(a, b float64) bool { return math.Abs(a+b) < 1e-3 }},
+		{"a kink in a corner", func(x []float64) float64 { return 1 + math.Abs(x[0]-x[1]) }, parttest.Cube(2, 0, 1), func(a, b float64) bool { return math.Abs(a+b) < 1e-3 }},
 		{"beside failures", func(x []float64) float64 { return 1 + x[0] + 0*math.Sqrt(min(x[0], x[1])) }, nil, func(a, b float64) bool { return math.Abs(a-1)+math.Abs(b) < 1e-3 }},
 		{"beside a penalty", func(x []float64) float64 { return 1 + x[0] + 1e12*math.Ceil(max(x[0], x[1], 0)) }, nil, func(a, b float64) bool { return math.Abs(a-1)+math.Abs(b) < 1e-3 }},
 		{"a stiff variable", func(x []float64) float64 { return math.Sqrt(1+square(1e5*x[0])) + x[1] }, nil, func(a, b float64) bool { return math.Abs(a) < 10 && math.Abs(b-1) < 1e-3 }},
@@ -209,7 +209,7 @@ func TestATrialFindsPhi(t *testing.T) {
 	} {
 		problem, limit := objectivetest.Of(1, 1, c.f), 1e200
 		if !math.IsInf(c.want, 0) {
-			problem.YSet, limit = objectivetest.Cube(1, -1, 1), 1
+			problem.YSet, limit = parttest.Cube(1, -1, 1), 1
 		}
 		p := poolAt(t, problem, at(0), c.ys...)
 		if !c.glance {
@@ -234,7 +234,7 @@ func TestAPieceFollowsItsMaximumButDoesNotJump(t *testing.T) {
 		{"a slope that turns to a known case", func(x, y []float64) float64 { return (x[0] - 0.1) * y[0] }, [][]float64{{-1}, {1}}, 0},
 	} {
 		problem := objectivetest.Of(1, 1, c.f)
-		problem.YSet = objectivetest.Cube(1, -1, 1)
+		problem.YSet = parttest.Cube(1, -1, 1)
 		p := poolAt(t, problem, at(0), c.ys...)
 		p.Glances = glances{Patience: 1, Cost: 1e9}
 		got, err := p.try(at(0.2), 1, 1e-3, p.Pieces)

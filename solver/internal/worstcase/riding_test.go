@@ -6,6 +6,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 )
 
 func TestOnlyAKinkThatBendsDownIsRidden(t *testing.T) {
@@ -18,7 +19,7 @@ func TestOnlyAKinkThatBendsDownIsRidden(t *testing.T) {
 		{"a crest", func(x, y float64) float64 { return 1 - math.Abs(x-y) }, nil, true},
 		{"a trough", func(x, y float64) float64 { return 1 + math.Abs(x) - y*y }, nil, false},
 		{"a smooth top", func(x, y float64) float64 { return 1 - 100*square(x-y) }, nil, false},
-		{"a slope at a bound", func(x, y float64) float64 { return 1 - x - y*y }, objectivetest.Cube(1, 0, 1), false},
+		{"a slope at a bound", func(x, y float64) float64 { return 1 - x - y*y }, parttest.Cube(1, 0, 1), false},
 		{"a dimple in a bowl", func(x, y float64) float64 { return 1 + 50*x*x + 1e-4*math.Exp(-1e9*x*x) - y*y }, nil, false},
 		{"a crest too low to matter", func(x, y float64) float64 { return 1 - 1e-9*math.Abs(x-y) }, nil, false},
 	} {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 )
 
 func (p *Pool) mustStep(t *testing.T) (moved bool, queries int64) {
@@ -22,7 +23,7 @@ func (p *Pool) mustStep(t *testing.T) (moved bool, queries int64) {
 func twoSides(t *testing.T, f func(x []float64, y float64) float64, x []float64) *Pool {
 	t.Helper()
 	problem := objectivetest.Of(len(x), 1, func(x, y []float64) float64 { return f(x, y[0]) })
-	problem.YSet = objectivetest.Cube(1, -1, 1)
+	problem.YSet = parttest.Cube(1, -1, 1)
 	p := poolAt(t, problem, x, at(1), at(-1))
 	p.Glances = glances{Patience: 1, Cost: 1e9}
 	return p

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/solver/internal/constraint"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/parttest"
 )
 
 // fenced is a pool at x, with units of 1, on ‖x − (2, 2)‖²/2. That fails where room is negative.
@@ -32,7 +32,7 @@ func TestATangentHasTheNormalOfTheEdgeOrNone(t *testing.T) {
 		want      []float64
 	}{
 		{"a plane", belowDiagonal, nil, at(0, 0), at(1, 0.2), diagonal},
-		{"a plane at a bound", belowDiagonal, objectivetest.Cube(2, -1, 0.8), at(0, 0.8), at(0.5, 0), diagonal},
+		{"a plane at a bound", belowDiagonal, parttest.Cube(2, -1, 0.8), at(0, 0.8), at(0.5, 0), diagonal},
 		{"no edge", belowDiagonal, nil, at(0, 0), at(-1, 0), nil},
 		{"the tip of a corner", func(x []float64) float64 { return min(x[0], x[1]) + 1 }, nil, at(0, 0), at(-1, -1), nil},
 	} {

@@ -44,12 +44,3 @@ func (p Problem) Open(t *testing.T) (f *objective.Func, x, y estimate.Block) {
 func Of(dimX, dimY int, f func(x, y []float64) float64) Problem {
 	return Problem{Objective: eval.Objective{DimX: dimX, DimY: dimY, F: func(x, y []float64, _ uint64) float64 { return f(x, y) }}}
 }
-
-// Cube returns the box in which each of n coordinates lies between lo and hi.
-func Cube(n int, lo, hi float64) constraint.Box {
-	box := constraint.Box{Lo: make([]float64, n), Hi: make([]float64, n)}
-	for i := range n {
-		box.Lo[i], box.Hi[i] = lo, hi
-	}
-	return box
-}
