@@ -18,7 +18,7 @@ DATA constantsUniformF64<>+80(SB)/8, $0x0000000000000001
 DATA constantsUniformF64<>+88(SB)/8, $0x0000000000000001
 GLOBL constantsUniformF64<>(SB), RODATA|NOPTR, $96
 
-// func UniformF64(dst *float64, steps int, last *float64, state *[25]uint64)
+// func UniformF64(dst *float64, steps int, last *float64, state *uint64)
 TEXT ·UniformF64(SB), NOSPLIT, $0-32
 	MOVD $constantsUniformF64<>(SB), R0
 	MOVD dst+0(FP), R1
@@ -287,7 +287,7 @@ DATA constantsUniformF32<>+80(SB)/8, $0x0000000000000001
 DATA constantsUniformF32<>+88(SB)/8, $0x0000000000000001
 GLOBL constantsUniformF32<>(SB), RODATA|NOPTR, $96
 
-// func UniformF32(dst *float32, steps int, last *float32, state *[25]uint64)
+// func UniformF32(dst *float32, steps int, last *float32, state *uint64)
 TEXT ·UniformF32(SB), NOSPLIT, $0-32
 	MOVD $constantsUniformF32<>(SB), R0
 	MOVD dst+0(FP), R1
@@ -656,7 +656,7 @@ DATA constantsNormalF64<>+880(SB)/8, $0x3ff6a09e667f3a6b
 DATA constantsNormalF64<>+888(SB)/8, $0x3ff6a09e667f3a6b
 GLOBL constantsNormalF64<>(SB), RODATA|NOPTR, $896
 
-// func NormalF64(dst *float64, steps int, last *float64, state *[25]uint64)
+// func NormalF64(dst *float64, steps int, last *float64, state *uint64)
 TEXT ·NormalF64(SB), NOSPLIT, $0-32
 	MOVD $constantsNormalF64<>(SB), R0
 	MOVD dst+0(FP), R1
@@ -1831,7 +1831,7 @@ DATA constantsNormalF32<>+688(SB)/8, $0x3fb504f33fb504f3
 DATA constantsNormalF32<>+696(SB)/8, $0x3fb504f33fb504f3
 GLOBL constantsNormalF32<>(SB), RODATA|NOPTR, $704
 
-// func NormalF32(dst *float32, steps int, last *float32, state *[25]uint64)
+// func NormalF32(dst *float32, steps int, last *float32, state *uint64)
 TEXT ·NormalF32(SB), NOSPLIT, $0-32
 	MOVD $constantsNormalF32<>(SB), R0
 	MOVD dst+0(FP), R1

@@ -9,25 +9,25 @@ package asm
 //	for each of so many steps of 4 vectors at dst, then the one at last { fill it from [0, 1) }
 //
 //go:noescape
-func UniformF64AVX512(dst *float64, steps int, last *float64, state *[25]uint64)
+func UniformF64AVX512(dst *float64, steps int, last *float64, state *uint64)
 
 // UniformF32AVX512 computes
 //
 //	for each of so many steps of 4 vectors at dst, then the one at last { fill it from [0, 1) }
 //
 //go:noescape
-func UniformF32AVX512(dst *float32, steps int, last *float32, state *[25]uint64)
+func UniformF32AVX512(dst *float32, steps int, last *float32, state *uint64)
 
 // NormalF64AVX512 computes
 //
 //	for each of so many steps of 4 vectors at dst, then the one at last { fill it from N(0, 1) }
 //
 //go:noescape
-func NormalF64AVX512(dst *float64, steps int, last *float64, state *[25]uint64)
+func NormalF64AVX512(dst *float64, steps int, last *float64, state *uint64)
 
 // NormalF32AVX512 computes
 //
 //	for each of so many steps of 4 vectors at dst, then the one at last { fill it from N(0, 1) }
 //
 //go:noescape
-func NormalF32AVX512(dst *float32, steps int, last *float32, state *[25]uint64)
+func NormalF32AVX512(dst *float32, steps int, last *float32, state *uint64)

@@ -8,7 +8,7 @@ DATA constantsUniformF64AVX512<>+0(SB)/8, $0x3ff0000000000000
 DATA constantsUniformF64AVX512<>+8(SB)/8, $0x0000000000000001
 GLOBL constantsUniformF64AVX512<>(SB), RODATA|NOPTR, $16
 
-// func UniformF64AVX512(dst *float64, steps int, last *float64, state *[25]uint64)
+// func UniformF64AVX512(dst *float64, steps int, last *float64, state *uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·UniformF64AVX512(SB), NOSPLIT, $0-32
 	LEAQ         constantsUniformF64AVX512<>+0(SB), AX
@@ -145,7 +145,7 @@ DATA constantsUniformF32AVX512<>+0(SB)/8, $0x3f8000003f800000
 DATA constantsUniformF32AVX512<>+8(SB)/8, $0x0000000000000001
 GLOBL constantsUniformF32AVX512<>(SB), RODATA|NOPTR, $16
 
-// func UniformF32AVX512(dst *float32, steps int, last *float32, state *[25]uint64)
+// func UniformF32AVX512(dst *float32, steps int, last *float32, state *uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·UniformF32AVX512(SB), NOSPLIT, $0-32
 	LEAQ         constantsUniformF32AVX512<>+0(SB), AX
@@ -305,7 +305,7 @@ DATA constantsNormalF64AVX512<>+184(SB)/8, $0xbffbea5b6071240f
 DATA constantsNormalF64AVX512<>+192(SB)/8, $0x3ff6a09e667f3a6b
 GLOBL constantsNormalF64AVX512<>(SB), RODATA|NOPTR, $200
 
-// func NormalF64AVX512(dst *float64, steps int, last *float64, state *[25]uint64)
+// func NormalF64AVX512(dst *float64, steps int, last *float64, state *uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·NormalF64AVX512(SB), NOSPLIT, $0-32
 	LEAQ         constantsNormalF64AVX512<>+0(SB), AX
@@ -879,7 +879,7 @@ DATA constantsNormalF32AVX512<>+136(SB)/8, $0xbfdf52b1bfdf52b1
 DATA constantsNormalF32AVX512<>+144(SB)/8, $0x3fb504f33fb504f3
 GLOBL constantsNormalF32AVX512<>(SB), RODATA|NOPTR, $152
 
-// func NormalF32AVX512(dst *float32, steps int, last *float32, state *[25]uint64)
+// func NormalF32AVX512(dst *float32, steps int, last *float32, state *uint64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·NormalF32AVX512(SB), NOSPLIT, $0-32
 	LEAQ             constantsNormalF32AVX512<>+0(SB), AX

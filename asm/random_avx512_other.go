@@ -5,21 +5,21 @@
 package asm
 
 // UniformF64AVX512 is not available in this build.
-func UniformF64AVX512(dst *float64, steps int, last *float64, state *[25]uint64) {
+func UniformF64AVX512(dst *float64, steps int, last *float64, state *uint64) {
 	panic("asm: no assembly in this build")
 }
 
 // UniformF32AVX512 is not available in this build.
-func UniformF32AVX512(dst *float32, steps int, last *float32, state *[25]uint64) {
+func UniformF32AVX512(dst *float32, steps int, last *float32, state *uint64) {
 	panic("asm: no assembly in this build")
 }
 
 // NormalF64AVX512 is not available in this build.
-func NormalF64AVX512(dst *float64, steps int, last *float64, state *[25]uint64) {
+func NormalF64AVX512(dst *float64, steps int, last *float64, state *uint64) {
 	panic("asm: no assembly in this build")
 }
 
 // NormalF32AVX512 is not available in this build.
-func NormalF32AVX512(dst *float32, steps int, last *float32, state *[25]uint64) {
+func NormalF32AVX512(dst *float32, steps int, last *float32, state *uint64) {
 	panic("asm: no assembly in this build")
 }

@@ -5,21 +5,21 @@
 package asm
 
 // UniformF64 is not available in this build.
-func UniformF64(dst *float64, steps int, last *float64, state *[25]uint64) {
+func UniformF64(dst *float64, steps int, last *float64, state *uint64) {
 	panic("asm: no assembly in this build")
 }
 
 // UniformF32 is not available in this build.
-func UniformF32(dst *float32, steps int, last *float32, state *[25]uint64) {
+func UniformF32(dst *float32, steps int, last *float32, state *uint64) {
 	panic("asm: no assembly in this build")
 }
 
 // NormalF64 is not available in this build.
-func NormalF64(dst *float64, steps int, last *float64, state *[25]uint64) {
+func NormalF64(dst *float64, steps int, last *float64, state *uint64) {
 	panic("asm: no assembly in this build")
 }
 
 // NormalF32 is not available in this build.
-func NormalF32(dst *float32, steps int, last *float32, state *[25]uint64) {
+func NormalF32(dst *float32, steps int, last *float32, state *uint64) {
 	panic("asm: no assembly in this build")
 }

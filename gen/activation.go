@@ -3,9 +3,9 @@ package main
 import "github.com/saddle/saddle/gen/internal/vec"
 
 var activations = family{name: "activation", kernels: []kernel{
-	{"Tanh", "for i := range n { dst[i] = tanh(x[i]) }", function{vectors: 2, general: tanh}.describe},
-	{"Sigmoid", "for i := range n { dst[i] = 1 / (1 + exp(-x[i])) }", func(b *vec.Builder) { onExp(b, 3, sigmoid).describe(b) }},
-	{"ExpShifted", "for i := range n { dst[i] = exp(x[i] - shift) }", expShifted},
+	{"Tanh", "for i := range n { dst[i] = tanh(x[i]) }", function{vectors: 2, general: tanh}.describe, entry{form: elementwise}},
+	{"Sigmoid", "for i := range n { dst[i] = 1 / (1 + exp(-x[i])) }", func(b *vec.Builder) { onExp(b, 3, sigmoid).describe(b) }, entry{form: elementwise}},
+	{"ExpShifted", "for i := range n { dst[i] = exp(x[i] - shift) }", expShifted, entry{form: elementwise}},
 }}
 
 // tanh returns e/(e+2) with the sign of x, where e = e**2|x| - 1.
@@ -21,7 +21,7 @@ func tanh(b *vec.Builder, x vec.Value) vec.Value {
 }
 
 // sigmoid returns 1/(1+e), or e/(1+e) if x < 0, where e = e**-|x| by the given exponential.
-func sigmoid(exp form) form {
+func sigmoid(exp formula) formula {
 	return func(b *vec.Builder, x vec.Value) vec.Value {
 		e := exp(b, b.Or(x, signBit(b)))
 		return b.Div(b.Select(b.Less(x, b.Zeros(1)), e, b.Const(1)), b.Add(e, b.Const(1)))

@@ -3,12 +3,12 @@ package main
 import "github.com/saddle/saddle/gen/internal/vec"
 
 var arithmetic = family{name: "arithmetic", kernels: []kernel{
-	{"Add", "for i := range n { dst[i] = x[i] + y[i] }", ofTwo((*vec.Builder).Add)},
-	{"Sub", "for i := range n { dst[i] = x[i] - y[i] }", ofTwo((*vec.Builder).Sub)},
-	{"Mul", "for i := range n { dst[i] = x[i] * y[i] }", ofTwo((*vec.Builder).Mul)},
-	{"Div", "for i := range n { dst[i] = x[i] / y[i] }", ofTwo((*vec.Builder).Div)},
-	{"Sqrt", "for i := range n { dst[i] = sqrt(x[i]) }", sqrt},
-	{"Abs", "for i := range n { dst[i] = abs(x[i]) }", abs},
+	{"Add", "for i := range n { dst[i] = x[i] + y[i] }", ofTwo((*vec.Builder).Add), entry{form: elementwise}},
+	{"Sub", "for i := range n { dst[i] = x[i] - y[i] }", ofTwo((*vec.Builder).Sub), entry{form: elementwise}},
+	{"Mul", "for i := range n { dst[i] = x[i] * y[i] }", ofTwo((*vec.Builder).Mul), entry{form: elementwise}},
+	{"Div", "for i := range n { dst[i] = x[i] / y[i] }", ofTwo((*vec.Builder).Div), entry{form: elementwise}},
+	{"Sqrt", "for i := range n { dst[i] = sqrt(x[i]) }", sqrt, entry{form: elementwise}},
+	{"Abs", "for i := range n { dst[i] = abs(x[i]) }", abs, entry{form: elementwise}},
 }}
 
 func sqrt(b *vec.Builder) {

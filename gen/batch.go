@@ -3,9 +3,12 @@ package main
 import "github.com/saddle/saddle/gen/internal/vec"
 
 var batches = family{name: "batch", kernels: []kernel{
-	{"Perturb", "for i := range m { for j := range n { dst[i*n+j] = x[j] + mu*dirs[i*n+j] } }", perturb},
-	{"DotBatch", "for i := range m { dst[i] = Dot(&rows[i*n], x, n) }", dotBatch},
-	{"AxpyBatch", "for i := range m { Axpy(coef[i], &rows[i*n], y, n) }", axpyBatch},
+	{"Perturb", "for i := range m { for j := range n { dst[i*n+j] = x[j] + mu*dirs[i*n+j] } }", perturb,
+		entry{work: "len(dirs)"}},
+	{"DotBatch", "for i := range m { dst[i] = Dot(&rows[i*n], x, n) }", dotBatch,
+		entry{args: map[string]string{"m": "len(dst)"}, work: "len(rows)"}},
+	{"AxpyBatch", "for i := range m { Axpy(coef[i], &rows[i*n], y, n) }", axpyBatch,
+		entry{writes: []string{"y"}, args: map[string]string{"m": "len(coef)", "n": "len(y)"}, work: "len(rows)"}},
 }}
 
 func perturb(b *vec.Builder) {
@@ -35,24 +38,16 @@ func rowGroups(b *vec.Builder, rows, m, n vec.Operand, sizes []int, body func(gr
 	}
 }
 
-// The shapes for which wide vectors do best with one row at a time: the matrix
-// comes from the second-level cache, which delivers one stream nearly twice as
-// fast as several, and the vector stays in the first.
-const (
-	streamFromRows  = 12
-	streamFromBytes = 512
-	streamToBytes   = 20 << 10
-)
-
-// jumpIfOneStream continues at label if the target and the shape are such.
+// jumpIfOneStream continues at label if the shape is one that does best a row at a time.
 func jumpIfOneStream(b *vec.Builder, m, n vec.Operand, label string) {
-	if b.Bytes() < lineBytes {
-		return // the loads and stores would set the pace
+	t := tuned(b)
+	if t.oneStreamRows == 0 {
+		return
 	}
 	groups := b.NewLabel("groups")
-	b.JumpIfLess(m, streamFromRows, groups)
-	b.JumpIfLess(n, streamFromBytes/b.Size(), groups)
-	b.JumpIfLess(n, streamToBytes/b.Size(), label)
+	b.JumpIfLess(m, t.oneStreamRows, groups)
+	b.JumpIfLess(n, t.oneStreamBytes.from/b.Size(), groups)
+	b.JumpIfLess(n, t.oneStreamBytes.to/b.Size(), label)
 	b.Place(groups)
 }
 
@@ -69,10 +64,7 @@ func dotBatch(b *vec.Builder) {
 	}
 	single := b.NewLabel("single")
 	jumpIfOneStream(b, m, n, single)
-	if b.Bytes() == lineBytes { // a row takes half as many registers
-		rowGroups(b, rows, m, n, []int{4}, multiply)
-	}
-	rowGroups(b, rows, m, n, []int{2}, multiply)
+	rowGroups(b, rows, m, n, tuned(b).dotRows, multiply)
 	b.Place(single)
 	rowGroups(b, rows, m, n, []int{1}, multiply)
 	b.Return()
@@ -97,19 +89,18 @@ func axpyBatch(b *vec.Builder) {
 		})
 	}
 
-	if b.Bytes() == lineBytes {
+	t := tuned(b)
+	if t.heldVectors > 0 {
 		long := b.NewLabel("long")
-		b.JumpIfAtLeast(n, heldVectors*b.Lanes(), long)
+		b.JumpIfAtLeast(n, t.heldVectors*b.Lanes(), long)
 		axpyShortRows(b, coef, rows, y, m, n)
 		b.Place(long)
 	}
 
-	// Large groups save the most work, except with rows of 5 to 10 kB: those push
-	// y out of a 32 KiB cache, where pairs leave it in.
 	large, pairs, single := b.NewLabel("large"), b.NewLabel("pairs"), b.NewLabel("single")
 	jumpIfOneStream(b, m, n, single)
-	b.JumpIfLess(n, 5000/b.Size(), large)
-	b.JumpIfLess(n, 10_000/b.Size(), pairs)
+	b.JumpIfLess(n, t.axpyPairBytes.from/b.Size(), large)
+	b.JumpIfLess(n, t.axpyPairBytes.to/b.Size(), pairs)
 	b.Place(large)
 	rowGroups(b, rows, m, n, []int{6, 4}, add)
 	b.Place(pairs)
@@ -119,12 +110,9 @@ func axpyBatch(b *vec.Builder) {
 	b.Return()
 }
 
-// heldVectors is the length that y must stay under for axpyShortRows.
-const heldVectors = 16
-
 // axpyShortRows ends a kernel with all of y in registers, in a piece for each bit of n.
 func axpyShortRows(b *vec.Builder, coef, rows, y, m, n vec.Operand) {
-	held := map[int]vec.Value{}
+	held, heldVectors := map[int]vec.Value{}, tuned(b).heldVectors
 	for piece := heldVectors * b.Lanes() / 2; piece > 0; piece /= 2 {
 		held[piece] = b.Zeros(max(piece/b.Lanes(), 1))
 	}

@@ -8,10 +8,10 @@ import (
 
 // The functions of kernels/internal/portable state these algorithms one number at a time.
 var elementary = family{name: "explog", kernels: []kernel{
-	{"Exp", "for i := range n { dst[i] = exp(x[i]) }", func(b *vec.Builder) { onExp(b, 4, plainly).describe(b) }},
-	{"Log", "for i := range n { dst[i] = log(x[i]) }", logarithm},
-	{"Log1p", "for i := range n { dst[i] = log(1 + x[i]) }", logOfOnePlus},
-	{"Softplus", "for i := range n { dst[i] = log(1 + exp(x[i])) }", func(b *vec.Builder) { onExp(b, 3, softplus).describe(b) }},
+	{"Exp", "for i := range n { dst[i] = exp(x[i]) }", func(b *vec.Builder) { onExp(b, 4, plainly).describe(b) }, entry{form: elementwise}},
+	{"Log", "for i := range n { dst[i] = log(x[i]) }", logarithm, entry{form: elementwise}},
+	{"Log1p", "for i := range n { dst[i] = log(1 + x[i]) }", logOfOnePlus, entry{form: elementwise}},
+	{"Softplus", "for i := range n { dst[i] = log(1 + exp(x[i])) }", func(b *vec.Builder) { onExp(b, 3, softplus).describe(b) }, entry{form: elementwise}},
 }}
 
 func signBit(b *vec.Builder) vec.Value { return b.Pattern(1 << (b.Bits - 1)) }
@@ -52,7 +52,7 @@ func twoTo(b *vec.Builder, rounded vec.Value) vec.Value {
 }
 
 // onExp returns the function that f builds on an exponential of x, -x or -|x|.
-func onExp(b *vec.Builder, vectors int, f func(exp form) form) function {
+func onExp(b *vec.Builder, vectors int, f func(exp formula) formula) function {
 	if b.Has(vec.Ldexp) { // then the general form costs less than a test
 		return function{vectors: vectors, general: f(expGeneral)}
 	}
@@ -60,7 +60,7 @@ func onExp(b *vec.Builder, vectors int, f func(exp form) form) function {
 }
 
 // plainly builds nothing on an exponential.
-func plainly(exp form) form { return exp }
+func plainly(exp formula) formula { return exp }
 
 func expIsNormal(b *vec.Builder, x vec.Value) vec.Mask {
 	return b.Less(magnitude(b, x), b.Const(math.Floor(float64(b.Bias-2)*math.Ln2)))
@@ -226,7 +226,7 @@ func log1pGeneral(b *vec.Builder, x vec.Value) vec.Value {
 }
 
 // softplus returns max(x, 0) + log(1 + e**-|x|), built on the given exponential.
-func softplus(exp form) form {
+func softplus(exp formula) formula {
 	return func(b *vec.Builder, x vec.Value) vec.Value {
 		y := logNearOne(b, exp(b, b.Or(x, signBit(b))), constantsFor(b.Format).softplus)
 		return b.Add(y, b.AtLeast(x, b.Zeros(1)))

@@ -7,10 +7,10 @@ import (
 )
 
 var extremes = family{name: "extreme", kernels: []kernel{
-	{"Max", "m := x[0]; for i := range n { m = max(m, x[i]) }", func(b *vec.Builder) { upwards(b).best(b) }},
-	{"Min", "m := x[0]; for i := range n { m = min(m, x[i]) }", func(b *vec.Builder) { downwards(b).best(b) }},
-	{"SeekMax", "the number of elements left at the first vector that holds the largest, value, or is not whole", func(b *vec.Builder) { upwards(b).seek(b) }},
-	{"SeekMin", "the number of elements left at the first vector that holds the smallest, value, or is not whole", func(b *vec.Builder) { downwards(b).seek(b) }},
+	{"Max", "m := x[0]; for i := range n { m = max(m, x[i]) }", func(b *vec.Builder) { upwards(b).best(b) }, entry{}},
+	{"Min", "m := x[0]; for i := range n { m = min(m, x[i]) }", func(b *vec.Builder) { downwards(b).best(b) }, entry{}},
+	{"SeekMax", "the number of elements left at the first vector that holds the largest, value, or is not whole", func(b *vec.Builder) { upwards(b).seek(b) }, entry{}},
+	{"SeekMin", "the number of elements left at the first vector that holds the smallest, value, or is not whole", func(b *vec.Builder) { downwards(b).seek(b) }, entry{}},
 }}
 
 // combiner is an operation on two values.

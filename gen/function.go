@@ -2,16 +2,16 @@ package main
 
 import "github.com/saddle/saddle/gen/internal/vec"
 
-// form is one way to compute an element-wise function.
-type form func(b *vec.Builder, x vec.Value) vec.Value
+// formula is one way to compute an element-wise function.
+type formula func(b *vec.Builder, x vec.Value) vec.Value
 
 // function describes an element-wise function that takes many operations.
 type function struct {
 	vectors int // how many can be handled at once with 16 registers
-	general form
+	general formula
 
 	// fast, if there is one, gives the bits of general for ordinary arguments.
-	fast     form
+	fast     formula
 	ordinary func(b *vec.Builder, x vec.Value) vec.Mask
 }
 

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -37,11 +38,10 @@ func TestFilesAreUpToDate(t *testing.T) {
 }
 
 // instructions returns the instructions of a target's files, in order.
-func instructions(t *testing.T, arch, suffix string) (lines []string) {
+func instructions(t *testing.T, of target) (lines []string) {
 	t.Helper()
-	of := target{arch: arch, suffix: suffix}
 	for _, fam := range families {
-		if !fam.hasTarget(of) {
+		if !slices.ContainsFunc(fam.builtFor(), func(t target) bool { return t.assemblyFile(fam) == of.assemblyFile(fam) }) {
 			continue
 		}
 		text, err := os.ReadFile("../" + of.assemblyFile(fam))
@@ -60,12 +60,16 @@ func instructions(t *testing.T, arch, suffix string) (lines []string) {
 	return lines
 }
 
+func targetsOf(arch string) []target {
+	return slices.DeleteFunc(slices.Clone(commonTargets), func(t target) bool { return t.arch != arch })
+}
+
 func TestX86FollowsTheRules(t *testing.T) {
 	vector := regexp.MustCompile(`\b[XYZ]\d+\b`)
 	reserved := regexp.MustCompile(`\b(BP|R14|R15|K0)\b`)
 	evex := regexp.MustCompile(`\b([XY](1[6-9]|[23]\d)|[ZK]\d+)\b|\.BCST`)
-	for _, suffix := range []string{"", "AVX512"} {
-		lines := instructions(t, "amd64", suffix)
+	for _, of := range targetsOf("amd64") {
+		lines := instructions(t, of)
 		for i, line := range lines {
 			switch {
 			case vector.MatchString(line) && !strings.HasPrefix(line, "V"):
@@ -74,7 +78,7 @@ func TestX86FollowsTheRules(t *testing.T) {
 				t.Errorf("RET after %s", lines[i-1])
 			case reserved.MatchString(line):
 				t.Errorf("reserved register: %s", line)
-			case suffix == "" && evex.MatchString(line):
+			case of.Bytes < 64 && evex.MatchString(line):
 				t.Errorf("AVX-512 among AVX2: %s", line)
 			}
 		}
@@ -84,7 +88,11 @@ func TestX86FollowsTheRules(t *testing.T) {
 func TestNEONFollowsTheRules(t *testing.T) {
 	reserved := regexp.MustCompile(`\bR(1[6-8]|2[6-9]|30)\b`)
 	words := 0
-	for _, line := range instructions(t, "arm64", "") {
+	var lines []string
+	for _, of := range targetsOf("arm64") {
+		lines = append(lines, instructions(t, of)...)
+	}
+	for _, line := range lines {
 		if reserved.MatchString(line) {
 			t.Errorf("reserved register: %s", line)
 		}
@@ -109,7 +117,7 @@ func TestNEONFollowsTheRules(t *testing.T) {
 }
 
 func TestTooManyVectorsIsAnError(t *testing.T) {
-	for _, target := range targets {
+	for _, target := range commonTargets {
 		b := vec.NewBuilder("Greedy", vec.Float64, target.Target)
 		x := b.At(b.Array("x"), target.Vectors+1)
 		b.Store(x, b.Hold(x))

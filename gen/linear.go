@@ -1,12 +1,16 @@
 package main
 
-import "github.com/saddle/saddle/gen/internal/vec"
+import (
+	"fmt"
+
+	"github.com/saddle/saddle/gen/internal/vec"
+)
 
 var linear = family{name: "linear", kernels: []kernel{
-	{"Axpy", "for i := range n { y[i] += alpha * x[i] }", axpy},
-	{"AxpyTo", "for i := range n { dst[i] = alpha*x[i] + y[i] }", axpyTo},
-	{"Scale", "for i := range n { x[i] *= alpha }", scale},
-	{"Clamp", "for i := range n { dst[i] = min(max(x[i], lo), hi) }", clamp},
+	{"Axpy", "for i := range n { y[i] += alpha * x[i] }", axpy, entry{form: elementwise, writes: []string{"y"}, suits: suitsAxpy}},
+	{"AxpyTo", "for i := range n { dst[i] = alpha*x[i] + y[i] }", axpyTo, entry{form: elementwise}},
+	{"Scale", "for i := range n { x[i] *= alpha }", scale, entry{form: elementwise, writes: []string{"x"}}},
+	{"Clamp", "for i := range n { dst[i] = min(max(x[i], lo), hi) }", clamp, entry{form: elementwise}},
 }}
 
 // sweepAxpy builds dst = alpha*x + y; moving lists the distinct pointers.
@@ -14,6 +18,14 @@ func sweepAxpy(b *vec.Builder, n vec.Operand, moving arrays, dst vec.Operand, al
 	sweep(b, n, moving, func(at cursor) {
 		b.Store(at(dst), b.MulAdd(b.Hold(at(x)), alpha, at(y))) // a sixth faster on Zen 5 than loading y first
 	})
+}
+
+// suitsAxpy leaves the shortest slices, and those beyond the first-level cache, to narrower vectors.
+func suitsAxpy(t target, f vec.Format) string {
+	if narrow := tunings[t.Name].narrowAxpyBytes; narrow > 0 {
+		return fmt.Sprintf("len(x) > %d && backend.ShareCache(len(x)*%d)", narrow/f.Size(), f.Size())
+	}
+	return ""
 }
 
 func axpy(b *vec.Builder) {

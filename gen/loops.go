@@ -7,7 +7,7 @@ type arrays []vec.Operand
 
 func (a arrays) advance(b *vec.Builder, elements int) {
 	for _, p := range a {
-		b.Increase(p, elements*b.Size())
+		b.Increase(p, elements*p.Type.Size())
 	}
 }
 
@@ -23,7 +23,7 @@ type cursor func(array vec.Operand) vec.Value
 
 // cursorAt returns the cursor that is so many elements past the pointers.
 func cursorAt(b *vec.Builder, element int) cursor {
-	return func(array vec.Operand) vec.Value { return b.At(array.Plus(element*b.Size()), 1) }
+	return func(array vec.Operand) vec.Value { return b.At(array.Plus(element*array.Type.Size()), 1) }
 }
 
 // each names that vector of every array.
@@ -103,15 +103,12 @@ func (a arrays) maskedRemainder(b *vec.Builder, n vec.Operand, step func(at curs
 	b.Place(done)
 }
 
-// alignFrom is the length in bytes from which a step to align an array pays.
-const alignFrom = 1024
-
 // align runs step on the elements before the first aligned vector of a[0].
 // A store across two cache lines takes twice as long.
 func (a arrays) align(b *vec.Builder, n vec.Operand, step func(at cursor)) {
 	done := b.NewLabel("aligned")
 	b.JumpIfClear(a[0], b.Bytes()-1, done)
-	b.JumpIfLess(n, alignFrom/b.Size(), done)
+	b.JumpIfLess(n, tuned(b).alignFromBytes/b.Size(), done)
 	head := b.PastBoundary(b.Negative(a[0])) // the elements up to the next one
 	b.Within(b.FirstLanes(head), func() { step(cursorAt(b, 0)) })
 	a.advanceBy(b, head)

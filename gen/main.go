@@ -1,5 +1,5 @@
-// Command gen writes the assembly in asm, the constants of the pure-Go kernels,
-// and the float32 twins of the Go code. Run it from the root of the repository:
+// Command gen writes the assembly in asm, the dispatch between backends, the constants
+// of the pure-Go kernels, and the float32 twins of the Go code. Run it from the root of the repository:
 //
 //	go run ./gen
 package main
@@ -25,34 +25,42 @@ type kernel struct {
 	name     string
 	loop     string // the equivalent Go, for the stub's comment
 	describe func(*vec.Builder)
+	entry    entry
 }
 
-// family is the kernels that share a file in asm.
+// family is the kernels that share a file in asm, and one in package dispatch.
 type family struct {
-	name         string
-	kernels      []kernel
-	baselineOnly bool // leaves out the targets that have a suffix
+	name    string
+	kernels []kernel
+	// targets is nil for all of commonTargets.
+	targets []target
+	// shortTypes says that its arrays have types of their own. It is then built once, with 32-bit lanes.
+	shortTypes bool
 }
 
-var (
-	families = []family{reductions, streams, extremes, linear, arithmetic, batches, elementary, activations, random, sparse}
-	formats  = []vec.Format{vec.Float64, vec.Float32}
+var families = []family{reductions, streams, extremes, linear, arithmetic, batches, products, elementary, activations, random, sparse}
 
-	targets = []target{
-		{"amd64", "", amd64.AVX2},
-		{"arm64", "", neon.Target},
-		{"amd64", "AVX512", amd64.AVX512},
-	}
-)
-
-// target is an instruction set for which every kernel is generated.
+// target is an instruction set for which kernels are generated.
 type target struct {
 	arch string // as in GOARCH
 	// suffix ends the names of its functions. The baseline of each architecture
 	// has none, so that one call serves them all.
 	suffix string
+	// byteDot says that it adds a dot product of bytes to its backend.
+	byteDot bool
 	vec.Target
 }
+
+// In a list of targets, the one to prefer comes first.
+var (
+	baselines     = []target{{"amd64", "", false, amd64.AVX2}, {"arm64", "", false, neon.Target}}
+	commonTargets = append([]target{{"amd64", "AVX512", false, amd64.AVX512}}, baselines...)
+	allTargets    = append([]target{
+		{"amd64", "AVX512VNNI", true, amd64.AVX512.With(vec.MulAddMixedBytes)},
+		{"amd64", "AVXVNNI", true, amd64.AVX2.With(vec.MulAddMixedBytes)},
+		{"arm64", "DotProd", true, neon.Target.With(vec.MulAddBytes)},
+	}, commonTargets...)
+)
 
 // stem returns the start of the paths of a family's files.
 func (t target) stem(fam family) string {
@@ -82,6 +90,7 @@ func generate(root fs.FS) (map[string][]byte, error) {
 		"asm/doc.go":                    []byte(packageDoc),
 		portableDir + "/constants.go":   constantsFile("portable", vec.Float64),
 		portable32Dir + "/constants.go": constantsFile("portable32", vec.Float32),
+		backendDir + "/tiles.go":        tilesFile(),
 	}
 	for _, fam := range families {
 		if err := fam.generate(files); err != nil {
@@ -105,33 +114,54 @@ func generate(root fs.FS) (map[string][]byte, error) {
 	return files, nil
 }
 
-// generate adds the family's assembly and stubs to files.
+// generate adds the family's assembly, stubs and dispatch to files.
 func (fam family) generate(files map[string][]byte) error {
-	for _, t := range targets {
-		if !fam.hasTarget(t) {
-			continue
-		}
-		funcs, err := fam.build(t)
-		if err == nil {
-			files[t.assemblyFile(fam)], err = t.Assemble(funcs)
+	var built []vec.Func
+	for _, t := range fam.builtFor() {
+		var err error
+		if built, err = fam.build(t); err == nil {
+			files[t.assemblyFile(fam)], err = t.Assemble(built)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", t.assemblyFile(fam), err)
 		}
 		// The targets that share a suffix have the same signatures.
-		files[t.stem(fam)+".go"], files[t.stem(fam)+"_other.go"] = stubs(fam, funcs, t.constraint())
+		files[t.stem(fam)+".go"], files[t.stem(fam)+"_other.go"] = stubs(fam, built, t.constraint())
+	}
+	for _, f := range fam.formats() {
+		files[dispatchDir+packageSuffix(f)+"/"+fam.name+".go"] = fam.dispatch(f, built)
 	}
 	return nil
 }
 
-func (fam family) hasTarget(t target) bool { return t.suffix == "" || !fam.baselineOnly }
+func (fam family) builtFor() []target {
+	if fam.targets == nil {
+		return commonTargets
+	}
+	return fam.targets
+}
+
+func (fam family) formats() []vec.Format {
+	if fam.shortTypes {
+		return []vec.Format{vec.Float32}
+	}
+	return []vec.Format{vec.Float64, vec.Float32}
+}
+
+// symbol returns the name in package asm of one of the family's kernels.
+func (fam family) symbol(k kernel, f vec.Format, t target) string {
+	if fam.shortTypes {
+		return k.name + t.suffix
+	}
+	return fmt.Sprint(k.name, "F", f.Bits, t.suffix)
+}
 
 // build returns each kernel of the family in each format.
 func (fam family) build(t target) ([]vec.Func, error) {
 	var funcs []vec.Func
 	for _, k := range fam.kernels {
-		for _, f := range formats {
-			b := vec.NewBuilder(fmt.Sprint(k.name, "F", f.Bits, t.suffix), f, t.Target)
+		for _, f := range fam.formats() {
+			b := vec.NewBuilder(fam.symbol(k, f, t), f, t.Target)
 			k.describe(b)
 			fn, err := b.Finish()
 			if err != nil {

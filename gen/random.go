@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -8,9 +9,14 @@ import (
 )
 
 var random = family{name: "random", kernels: []kernel{
-	{"Uniform", "for each of so many steps of 4 vectors at dst, then the one at last { fill it from [0, 1) }", uniform},
-	{"Normal", "for each of so many steps of 4 vectors at dst, then the one at last { fill it from N(0, 1) }", normal},
+	{"Uniform", "for each of so many steps of 4 vectors at dst, then the one at last { fill it from [0, 1) }", uniform, drawEntry},
+	{"Normal", "for each of so many steps of 4 vectors at dst, then the one at last { fill it from N(0, 1) }", normal, drawEntry},
 }}
+
+var drawEntry = entry{
+	writes: []string{"last"}, work: "len(dst)",
+	args: map[string]string{"steps": fmt.Sprintf("int(uint(len(dst)) / (%d * LANES))", stepVectors), "state": "&state[0]"},
+}
 
 // stepVectors is the number of vectors that are filled at once. They hold a
 // whole number of blocks, each of which is two lines.
@@ -25,26 +31,22 @@ type generator struct {
 // draw gives use the next line of random bits, a vector at a time.
 func (g generator) draw(b *vec.Builder, use func(i int, bits vec.Value)) {
 	for i := range g.a {
-		var out vec.Value
 		x, y, z := g.a[i:i+1], g.b[i:i+1], g.c[i:i+1]
-		b.Words(func() {
-			out = b.IntAdd(b.IntAdd(x, g.counter), y)
-			b.Set(x, b.Xor(y, b.ShiftRight(y, 11)))
-			b.Set(y, b.IntAdd(z, b.ShiftLeft(z, 3)))
-			b.Set(z, b.IntAdd(b.RotateBytes(z, 3), out))
-		})
-		use(i, out)
+		out := b.IntAdd(b.IntAdd(x, g.counter), y)
+		b.Set(x, b.Xor(y, b.ShiftRight(y, 11)))
+		b.Set(y, b.IntAdd(z, b.ShiftLeft(z, 3)))
+		b.Set(z, b.IntAdd(b.RotateBytes(z, 3), out))
+		use(i, out.As(b.Type))
 	}
-	b.Words(func() { b.Set(g.counter, b.IntAdd(g.counter, b.Pattern(1))) })
+	b.Set(g.counter, b.IntAdd(g.counter, b.PatternOf(vec.U64, 1)))
 }
 
 // withGenerator ends a kernel with body, around which the state is loaded and saved.
 func withGenerator(b *vec.Builder, body func(generator)) {
-	state, width := b.Param("state", "*[25]uint64"), lineBytes/b.Bytes()
+	state, width := b.ArrayOf(vec.U64, "state"), lineBytes/b.Bytes()
 	words, counter := b.At(state, 3*width), state.Plus(3*lineBytes)
 	s := b.Hold(words)
-	g := generator{a: s[:width], b: s[width : 2*width], c: s[2*width:], spare: words}
-	b.Words(func() { g.counter = b.Splat(counter, 0) })
+	g := generator{a: s[:width], b: s[width : 2*width], c: s[2*width:], counter: b.Splat(counter, 0), spare: words.As(b.Type)}
 	body(g)
 	b.Store(words, s)
 	b.Narrow(8/b.Size(), func() { b.Store(b.At(counter, 1), g.counter) })

@@ -8,11 +8,13 @@ import (
 )
 
 var reductions = family{name: "reduce", kernels: []kernel{
-	{"Dot", "for i := range n { sum += x[i] * y[i] }", dot},
-	{"DotAndSquares", "dst[0], dst[1], dst[2] = Dot(x, y, n), Dot(x, x, n), Dot(y, y, n)", dotAndSquares},
-	{"Sum", "for i := range n { sum += x[i] }", sum},
-	{"SquaredDistance", "for i := range n { sum += (x[i] - y[i]) * (x[i] - y[i]) }", squaredDistance},
-	{"SparseDot", "for i := range n { if uint(index[i]) >= uint(length) { return NaN }; sum += value[i] * x[index[i]] }", sparseDot},
+	{"Dot", "for i := range n { sum += x[i] * y[i] }", dot,
+		entry{form: summed, detour: "case streams(x, y):\nreturn longDot(x, y)"}},
+	{"DotAndSquares", "dst[0], dst[1], dst[2] = Dot(x, y, n), Dot(x, x, n), Dot(y, y, n)", dotAndSquares, entry{}},
+	{"Sum", "for i := range n { sum += x[i] }", sum, entry{form: summed}},
+	{"SquaredDistance", "for i := range n { sum += (x[i] - y[i]) * (x[i] - y[i]) }", squaredDistance, entry{form: summed}},
+	{"SparseDot", "for i := range n { if uint(index[i]) >= uint(length) { return NaN }; sum += value[i] * x[index[i]] }", sparseDot,
+		indexedEntry("x", "check.Gathered(x, index)")},
 }}
 
 // oneSum describes a kernel that returns one sum over a. add returns acc, which
@@ -69,7 +71,7 @@ func squaredDistance(b *vec.Builder) {
 }
 
 func sparseDot(b *vec.Builder) {
-	index, value, n := b.Param("index", "*int32"), b.Array("value"), b.Count("n")
+	index, value, n := b.ArrayOf(vec.I32, "index"), b.Array("value"), b.Count("n")
 	x, length := b.Array("x"), b.Count("length")
 	outside := b.NewLabel("outside")
 	gatheredSum(b, index, value, x, length, outside).inRuns(b, n)

@@ -5,18 +5,25 @@ import "github.com/saddle/saddle/gen/internal/vec"
 // Each of these that takes indices stops at one that is out of range, and returns
 // what is left of its count, which is otherwise 0.
 var sparse = family{name: "sparse", kernels: []kernel{
-	{"Gather", "for i := range n { dst[i] = x[index[i]] }", gather},
-	{"ScatterAdd", "for i := range n { y[index[i]] += x[i] }", scatterAdd},
-	{"SparseDotBatch", "for i := range m { dst[i] = SparseDot(row i of index, row i of value, x) }", sparseDotBatch},
-	{"AffineRows", "for i := range m { for j in row i { dst[j] = scale[i]*x[j] + shift[i] } }", affineRows},
+	{"Gather", "for i := range n { dst[i] = x[index[i]] }", gather, indexedEntry("x", "check.Gathered(x, index)")},
+	{"ScatterAdd", "for i := range n { y[index[i]] += x[i] }", scatterAdd, indexedEntry("y", "check.Scattered(y, index)")},
+	{"SparseDotBatch", "for i := range m { dst[i] = SparseDot(row i of index, row i of value, x) }", sparseDotBatch,
+		entry{args: map[string]string{"m": "len(dst)", "x": "check.Gathered(x, index)", "length": "len(x)"}, work: "len(dst) + len(index)"}},
+	{"AffineRows", "for i := range m { for j in row i { dst[j] = scale[i]*x[j] + shift[i] } }", affineRows,
+		entry{args: map[string]string{"m": "len(scale)"}, work: "len(scale) + len(x)"}},
 }}
+
+// indexedEntry is that of a kernel which touches one array at n indices, and has that array's length.
+func indexedEntry(array, address string) entry {
+	return entry{args: map[string]string{"n": "len(index)", array: address, "length": "len(" + array + ")"}, work: "len(index)"}
+}
 
 // The bytes of an index, and of the start of a row.
 const indexSize, startSize = 4, 8
 
 func gather(b *vec.Builder) {
 	dst, x, length := b.Array("dst"), b.Array("x"), b.Count("length")
-	index, n := b.Param("index", "*int32"), b.Count("n")
+	index, n := b.ArrayOf(vec.I32, "index"), b.Count("n")
 	stop := b.NewLabel("stop")
 	for _, step := range []int{8, 1} {
 		b.Loop(n, step, func() {
@@ -37,7 +44,7 @@ func gather(b *vec.Builder) {
 // scatterAdd takes one element at a time, since indices may repeat.
 func scatterAdd(b *vec.Builder) {
 	y, length := b.Array("y"), b.Count("length")
-	index, x, n := b.Param("index", "*int32"), b.Array("x"), b.Count("n")
+	index, x, n := b.ArrayOf(vec.I32, "index"), b.Array("x"), b.Count("n")
 	stop := b.NewLabel("stop")
 	for _, step := range []int{8, 1} {
 		b.Loop(n, step, func() {
@@ -81,8 +88,8 @@ func gatheredSum(b *vec.Builder, index, value, x, length vec.Operand, outside st
 }
 
 func sparseDotBatch(b *vec.Builder) {
-	dst, start, m := b.Array("dst"), b.Param("start", "*int"), b.Count("m")
-	index, value, x, length := b.Param("index", "*int32"), b.Array("value"), b.Array("x"), b.Count("length")
+	dst, start, m := b.Array("dst"), b.ArrayOf(vec.Int, "start"), b.Count("m")
+	index, value, x, length := b.ArrayOf(vec.I32, "index"), b.Array("value"), b.Array("x"), b.Count("length")
 	stop := b.NewLabel("stop")
 	b.Loop(m, 1, func() {
 		r := gatheredSum(b, index, value, x, length, stop)
@@ -98,7 +105,7 @@ func sparseDotBatch(b *vec.Builder) {
 // The caller leaves room for a block after the last row.
 func affineRows(b *vec.Builder) {
 	const blockBytes = 2 * lineBytes
-	dst, x, start := b.Array("dst"), b.Array("x"), b.Param("start", "*int")
+	dst, x, start := b.Array("dst"), b.Array("x"), b.ArrayOf(vec.Int, "start")
 	scale, shift, m := b.Array("scale"), b.Array("shift"), b.Count("m")
 	a, block := arrays{dst, x}, blockBytes/b.Size()
 	b.Loop(m, 1, func() {

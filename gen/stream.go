@@ -8,14 +8,14 @@ import (
 
 // streams holds the kernels for arrays that do not fit in the first-level cache.
 // Wider vectors only slow those down, so each architecture has its baseline alone.
-var streams = family{name: "stream", baselineOnly: true, kernels: []kernel{
-	{"DotStream", "Dot(x, y, n)", dotStream},
-	{"DotHalves", "dst[0], dst[1] = Dot(x, y, n), Dot(&x[n], &y[n], n)", dotHalves},
+var streams = family{name: "stream", targets: baselines, kernels: []kernel{
+	{"DotStream", "Dot(x, y, n)", dotStream, entry{}},
+	{"DotHalves", "dst[0], dst[1] = Dot(x, y, n), Dot(&x[n], &y[n], n)", dotHalves, entry{args: map[string]string{"n": "len(x) / 2"}}},
 }}
 
 // dotStream takes one line in each turn of its loop, where that helps.
 func dotStream(b *vec.Builder) {
-	if !b.LikesShortStrides() {
+	if !tuned(b).shortStrides {
 		dot(b)
 		return
 	}

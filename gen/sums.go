@@ -91,9 +91,6 @@ func (r reduction) inRunsOf(b *vec.Builder, n vec.Operand, fullRun func() []vec.
 	r.fold(b, n, totals)
 }
 
-// alignedRunsFrom is the number of runs from which alignedRuns pays.
-const alignedRunsFrom = 4
-
 // alignedRuns takes the runs of an array that is off a cache line, where every
 // load would cost two. It reads the lines as they lie in memory: one more for
 // each run, with the first and last masked. That only rotates the lanes, which
@@ -103,7 +100,7 @@ func (r reduction) alignedRuns(b *vec.Builder, n vec.Operand, totals vec.Value) 
 	for _, p := range r.aligned {
 		b.JumpIfClear(p, lineBytes-1, done) // then to align one is to put this off its line
 	}
-	b.JumpIfLess(n, alignedRunsFrom*runLines*line, done)
+	b.JumpIfLess(n, tuned(b).alignFromRuns*runLines*line, done)
 	for _, p := range r.aligned[1:] {
 		b.JumpAtPageEnd(p.Plus(-lineBytes), done) // as in maskedRemainder
 	}

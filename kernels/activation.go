@@ -1,9 +1,9 @@
 package kernels
 
 import (
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch"
 	"github.com/saddle/saddle/kernels/internal/portable"
 )
 
@@ -12,20 +12,7 @@ import (
 //	for i := range x { dst[i] = math.Tanh(x[i]) }
 //
 // The error is at most 3 ULP, also near zero. Special cases are those of [math.Tanh].
-func Tanh(dst, x []float64) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("kernels.Tanh", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Tanh(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.TanhF64AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.TanhF64(check.Out(dst), check.In(x), len(x))
-	default:
-		portable.Tanh(dst, x)
-	}
-}
+func Tanh(dst, x []float64) { dispatch.Tanh(dst, x) }
 
 // Sigmoid stores the logistic function of each element of x in dst, which may be x itself:
 //
@@ -33,20 +20,7 @@ func Tanh(dst, x []float64) {
 //
 // It does not overflow, and the error is at most 3 ULP, subnormal results
 // included. -Inf gives 0, +Inf gives 1 and NaN gives NaN.
-func Sigmoid(dst, x []float64) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("kernels.Sigmoid", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Sigmoid(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.SigmoidF64AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.SigmoidF64(check.Out(dst), check.In(x), len(x))
-	default:
-		portable.Sigmoid(dst, x)
-	}
-}
+func Sigmoid(dst, x []float64) { dispatch.Sigmoid(dst, x) }
 
 // Softmax stores in dst, which may be x itself, the weights e**x[i] scaled to a sum of 1:
 //
@@ -60,7 +34,7 @@ func Softmax(dst, x []float64) {
 		panic(check.Unary("kernels.Softmax", len(dst), len(x)))
 	}
 	if len(x) > 0 {
-		expShifted(dst, x, Max(x))
+		dispatch.ExpShifted(dst, x, Max(x))
 		Scale(1/Sum(dst), dst)
 	}
 }
@@ -80,28 +54,14 @@ func LogSumExp(x []float64) float64 {
 	if finite := top-top == 0; !finite {
 		return top
 	}
-	sum := inChunks(len(x), func(i, j int) (sum float64) {
+	sum := backend.SumChunks(len(x), func(i, j int) (sum float64) {
 		var buffer [piece]float64
 		for ; i < j; i += piece {
 			terms := buffer[:min(piece, j-i)]
-			expShifted(terms, x[i:][:len(terms)], top)
+			dispatch.ExpShifted(terms, x[i:][:len(terms)], top)
 			sum += Sum(terms)
 		}
 		return sum
 	})
 	return top + portable.LogOf(sum)
-}
-
-// expShifted stores e**(x[i] - shift) in dst.
-func expShifted(dst, x []float64, shift float64) {
-	switch {
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { expShifted(dst[i:j], x[i:j], shift) })
-	case backend.Current == backend.AVX512:
-		asm.ExpShiftedF64AVX512(check.Out(dst), check.In(x), len(x), shift)
-	case backend.Current != backend.Go:
-		asm.ExpShiftedF64(check.Out(dst), check.In(x), len(x), shift)
-	default:
-		portable.ExpShifted(dst, x, shift)
-	}
 }

@@ -33,6 +33,7 @@ type api[T float] struct {
 	ArgMax, ArgMin                    func(x []T) int
 	CosineSimilarity                  func(x, y []T) T
 	Normal, Uniform                   func(dst []T, seed, stream uint64)
+	MatMul, MatMulT                   func(dst, a, b []T, m, n, k int)
 }
 
 var (
@@ -42,7 +43,7 @@ var (
 		kernels.Exp, kernels.Log, kernels.Log1p, kernels.Softplus,
 		kernels.Add, kernels.Sub, kernels.Mul, kernels.Div, kernels.Sqrt, kernels.Abs, kernels.Tanh, kernels.Sigmoid, kernels.Softmax,
 		kernels.Max, kernels.Min, kernels.LogSumExp, kernels.ArgMax, kernels.ArgMin, kernels.CosineSimilarity,
-		kernels.Normal, kernels.Uniform,
+		kernels.Normal, kernels.Uniform, kernels.MatMul, kernels.MatMulT,
 	}
 	single = api[float32]{
 		"f32", 23, 127, f32.Dot, f32.SquaredDistance, f32.Sum, f32.Norm, f32.SparseDot,
@@ -50,7 +51,7 @@ var (
 		f32.Exp, f32.Log, f32.Log1p, f32.Softplus,
 		f32.Add, f32.Sub, f32.Mul, f32.Div, f32.Sqrt, f32.Abs, f32.Tanh, f32.Sigmoid, f32.Softmax,
 		f32.Max, f32.Min, f32.LogSumExp, f32.ArgMax, f32.ArgMin, f32.CosineSimilarity,
-		f32.Normal, f32.Uniform,
+		f32.Normal, f32.Uniform, f32.MatMul, f32.MatMulT,
 	}
 )
 
@@ -63,8 +64,7 @@ func both(t *testing.T, for64, for32 func(*testing.T)) {
 
 // on runs f on one backend.
 func on(tier backend.Tier, f func()) {
-	defer func(was backend.Tier) { backend.Current = was }(backend.Current)
-	backend.Current = tier
+	defer backend.Use(tier)()
 	f()
 }
 
@@ -128,6 +128,11 @@ func (k api[T]) functions() map[string]func(dst, x []T) {
 // operators returns those of two arguments.
 func (k api[T]) operators() map[string]func(dst, x, y []T) {
 	return map[string]func(dst, x, y []T){"Add": k.Add, "Sub": k.Sub, "Mul": k.Mul, "Div": k.Div}
+}
+
+// products returns the matrix products.
+func (k api[T]) products() map[string]func(dst, a, b []T, m, n, k int) {
+	return map[string]func(dst, a, b []T, m, n, k int){"MatMul": k.MatMul, "MatMulT": k.MatMulT}
 }
 
 // specials returns the values at which kernels change their path, with their negatives.
@@ -225,6 +230,19 @@ func (k api[T]) calls() []call[T] {
 		{"Softmax", func(n int, next source) []T { dst := next(n); k.Softmax(dst, next(n)); return dst }},
 		{"Normal", func(n int, next source) []T { dst := next(n); k.Normal(dst, uint64(n), 7); return dst }},
 		{"Uniform", func(n int, next source) []T { dst := next(n); k.Uniform(dst, 7, uint64(n)); return dst }},
+	}
+	for name, f := range k.products() {
+		calls = append(calls,
+			call[T]{name + "/wide", func(n int, next source) []T {
+				dst := next(rows(n) * n)
+				f(dst, next(rows(n)*(n%7+1)), next((n%7+1)*n), rows(n), n, n%7+1)
+				return dst
+			}},
+			call[T]{name + "/deep", func(n int, next source) []T {
+				dst := next(rows(n) * (n%11 + 1))
+				f(dst, next(rows(n)*n), next(n*(n%11+1)), rows(n), n%11+1, n)
+				return dst
+			}})
 	}
 	for name, f := range k.functions() {
 		calls = append(calls, call[T]{name, func(n int, next source) []T { dst := next(n); f(dst, next(n)); return dst }})

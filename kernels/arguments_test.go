@@ -92,6 +92,15 @@ func (k api[T]) testPanics(t *testing.T) {
 		cases[name+": dst partly overlaps x"] = func() { f(m[:8], m[7:15], of(8)) }
 		cases[name+": dst partly overlaps y"] = func() { f(m[1:9], of(8), m[:8]) }
 	}
+	for name, f := range k.products() {
+		cases[name+": length mismatch: len(dst) = 5, want m*n = 2*3"] = func() { f(of(5), of(8), of(12), 2, 3, 4) }
+		cases[name+": length mismatch: len(a) = 9, want m*k = 2*4"] = func() { f(of(6), of(9), of(12), 2, 3, 4) }
+		cases[name+": length mismatch: len(b) = 8, want n*k = 3*4"] = func() { f(of(6), of(8), of(8), 2, 3, 4) }
+		cases[name+": length mismatch: len(dst) = 0"] = func() { f(nil, nil, nil, math.MaxInt/2+1, 4, 0) }
+		cases[name+": negative size: m = -2, n = -3, k = -1"] = func() { f(of(6), of(2), of(3), -2, -3, -1) }
+		cases[name+": dst overlaps a"] = func() { f(m[:4], m[:4], of(4), 2, 2, 2) }
+		cases[name+": dst overlaps a or b"] = func() { f(m[:4], of(4), m[3:7], 2, 2, 2) }
+	}
 	unary := k.functions()
 	unary["Softmax"] = k.Softmax
 	for name, f := range unary {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/klauspost/cpuid/v2"
+	"golang.org/x/sys/cpu"
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/kernels/f32"
@@ -35,28 +35,28 @@ func TestDependencies(t *testing.T) {
 	list := output(t, "go", "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}", ".", "./f32")
 	for module := range strings.FieldsSeq(list) {
 		switch module {
-		case "github.com/saddle/saddle", "golang.org/x/sys":
+		case "github.com/saddle/saddle", "github.com/klauspost/cpuid/v2", "golang.org/x/sys":
 		default:
 			t.Errorf("the kernels depend on %s", module)
 		}
 	}
 }
 
-func builtWithPurego() bool {
+func builtWith(flag, value string) bool {
 	info, ok := debug.ReadBuildInfo()
 	return ok && slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool {
-		return s.Key == "-tags" && slices.Contains(strings.Split(s.Value, ","), "purego")
+		return s.Key == flag && slices.Contains(strings.Split(s.Value, ","), value)
 	})
 }
 
 // expectedBackends asks another library what the CPU can do.
 func expectedBackends() []backend.Tier {
 	switch {
-	case builtWithPurego():
+	case builtWith("-tags", "purego"):
 	case runtime.GOARCH == "arm64":
 		return []backend.Tier{backend.NEON, backend.Go}
-	case runtime.GOARCH != "amd64" || !cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3):
-	case cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512VBMI2) && runtime.GOOS != "darwin":
+	case runtime.GOARCH != "amd64" || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+	case cpu.X86.HasAVX512BW && runtime.GOOS != "darwin":
 		return []backend.Tier{backend.AVX512, backend.AVX2, backend.Go}
 	default:
 		return []backend.Tier{backend.AVX2, backend.Go}
@@ -99,8 +99,13 @@ func TestEnvironment(t *testing.T) {
 	if slices.Contains(all, backend.AVX2) {
 		narrow, withoutAVX2 = backend.AVX2, backend.Go
 	}
+	widest := best
+	if best == backend.AVX512 && !cpu.X86.HasAVX512VBMI2 {
+		best = backend.AVX2
+	}
 	for setting, want := range map[string]backend.Tier{
 		"SADDLE_KERNELS=":         best,
+		"SADDLE_KERNELS=avx512":   widest,
 		"SADDLE_KERNELS=avx2":     narrow,
 		"SADDLE_KERNELS=go":       backend.Go,
 		"GODEBUG=cpu.avx512f=off": narrow,

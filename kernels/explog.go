@@ -1,11 +1,6 @@
 package kernels
 
-import (
-	"github.com/saddle/saddle/asm"
-	"github.com/saddle/saddle/kernels/internal/backend"
-	"github.com/saddle/saddle/kernels/internal/check"
-	"github.com/saddle/saddle/kernels/internal/portable"
-)
+import "github.com/saddle/saddle/kernels/internal/dispatch"
 
 // Exp stores e to the power of each element of x in dst, which may be x itself:
 //
@@ -13,20 +8,7 @@ import (
 //
 // The error is at most 2 ULP over the whole range, subnormal results included.
 // Special cases are those of [math.Exp].
-func Exp(dst, x []float64) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("kernels.Exp", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Exp(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.ExpF64AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.ExpF64(check.Out(dst), check.In(x), len(x))
-	default:
-		portable.Exp(dst, x)
-	}
-}
+func Exp(dst, x []float64) { dispatch.Exp(dst, x) }
 
 // Log stores the natural logarithm of each element of x in dst, which may be x itself:
 //
@@ -34,40 +16,14 @@ func Exp(dst, x []float64) {
 //
 // The error is at most 2 ULP over the whole range, subnormal arguments included.
 // Special cases are those of [math.Log].
-func Log(dst, x []float64) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("kernels.Log", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Log(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.LogF64AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.LogF64(check.Out(dst), check.In(x), len(x))
-	default:
-		portable.Log(dst, x)
-	}
-}
+func Log(dst, x []float64) { dispatch.Log(dst, x) }
 
 // Log1p stores log(1 + x[i]) in dst, which may be x itself:
 //
 //	for i := range x { dst[i] = math.Log1p(x[i]) }
 //
 // The error is at most 2 ULP, also near zero. Special cases are those of [math.Log1p].
-func Log1p(dst, x []float64) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("kernels.Log1p", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Log1p(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.Log1pF64AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.Log1pF64(check.Out(dst), check.In(x), len(x))
-	default:
-		portable.Log1p(dst, x)
-	}
-}
+func Log1p(dst, x []float64) { dispatch.Log1p(dst, x) }
 
 // Softplus stores log(1 + e**x[i]) in dst, which may be x itself:
 //
@@ -75,17 +31,4 @@ func Log1p(dst, x []float64) {
 //
 // It does not overflow, and the error is at most 3 ULP. -Inf gives 0, +Inf gives
 // +Inf and NaN gives NaN.
-func Softplus(dst, x []float64) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("kernels.Softplus", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Softplus(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.SoftplusF64AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.SoftplusF64(check.Out(dst), check.In(x), len(x))
-	default:
-		portable.Softplus(dst, x)
-	}
-}
+func Softplus(dst, x []float64) { dispatch.Softplus(dst, x) }

@@ -3,9 +3,8 @@ package kernels
 import (
 	"slices"
 
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
-	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch"
 )
 
 // Max returns the largest element of x:
@@ -20,14 +19,10 @@ func Max(x []float64) float64 {
 		panic("kernels.Max: x is empty")
 	case len(x) > backend.Chunk:
 		m := x[0]
-		eachChunk(len(x), backend.Chunk, func(i, j int) { m = max(m, Max(x[i:j])) })
+		backend.EachChunk(len(x), backend.Chunk, func(i, j int) { m = max(m, Max(x[i:j])) })
 		return m
-	case backend.Current == backend.AVX512:
-		return asm.MaxF64AVX512(check.In(x), len(x))
-	case backend.Current != backend.Go:
-		return asm.MaxF64(check.In(x), len(x))
 	}
-	return slices.Max(x)
+	return dispatch.Max(x)
 }
 
 // Min returns the smallest element of x:
@@ -42,14 +37,10 @@ func Min(x []float64) float64 {
 		panic("kernels.Min: x is empty")
 	case len(x) > backend.Chunk:
 		m := x[0]
-		eachChunk(len(x), backend.Chunk, func(i, j int) { m = min(m, Min(x[i:j])) })
+		backend.EachChunk(len(x), backend.Chunk, func(i, j int) { m = min(m, Min(x[i:j])) })
 		return m
-	case backend.Current == backend.AVX512:
-		return asm.MinF64AVX512(check.In(x), len(x))
-	case backend.Current != backend.Go:
-		return asm.MinF64(check.In(x), len(x))
 	}
-	return slices.Min(x)
+	return dispatch.Min(x)
 }
 
 // ArgMax returns the index of the largest element of x, and the first of equals:
@@ -62,7 +53,7 @@ func ArgMax(x []float64) int {
 	if len(x) == 0 {
 		panic("kernels.ArgMax: x is empty")
 	}
-	return indexOf(x, Max(x), largest)
+	return indexOf(x, Max(x), true)
 }
 
 // ArgMin returns the index of the smallest element of x, and the first of equals:
@@ -75,46 +66,25 @@ func ArgMin(x []float64) int {
 	if len(x) == 0 {
 		panic("kernels.ArgMin: x is empty")
 	}
-	return indexOf(x, Min(x), smallest)
+	return indexOf(x, Min(x), false)
 }
 
-// extreme is one end of the order.
-type extreme int
-
-const (
-	smallest extreme = iota
-	largest
-)
-
-// indexOf returns the first index of value, which is an extreme of x and may be NaN.
-func indexOf(x []float64, value float64, which extreme) int {
+// indexOf returns the first index of value, which may be NaN. It is the largest element of x, or else the smallest.
+func indexOf(x []float64, value float64, largest bool) int {
 	if value != value {
 		return slices.IndexFunc(x, func(v float64) bool { return v != v })
 	}
 	for from := 0; from < len(x); from += backend.Chunk {
-		if i := indexInChunk(x[from:min(from+backend.Chunk, len(x))], value, which); i >= 0 {
-			return from + i
+		chunk, left := x[from:][:min(backend.Chunk, len(x)-from)], 0
+		if largest {
+			left = dispatch.SeekMax(chunk, value)
+		} else {
+			left = dispatch.SeekMin(chunk, value)
 		}
-	}
-	return -1
-}
-
-// indexInChunk is [slices.Index]. The assembly passes over the vectors that lack value.
-func indexInChunk(x []float64, value float64, which extreme) int {
-	left := len(x)
-	switch {
-	case backend.Current == backend.AVX512 && which == largest:
-		left = asm.SeekMaxF64AVX512(check.In(x), len(x), value)
-	case backend.Current == backend.AVX512:
-		left = asm.SeekMinF64AVX512(check.In(x), len(x), value)
-	case backend.Current != backend.Go && which == largest:
-		left = asm.SeekMaxF64(check.In(x), len(x), value)
-	case backend.Current != backend.Go:
-		left = asm.SeekMinF64(check.In(x), len(x), value)
-	}
-	for i := len(x) - left; i < len(x); i++ {
-		if x[i] == value {
-			return i
+		for i := len(chunk) - left; i < len(chunk); i++ {
+			if chunk[i] == value {
+				return from + i
+			}
 		}
 	}
 	return -1

@@ -1,9 +1,8 @@
 package kernels
 
 import (
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
-	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch"
 	"github.com/saddle/saddle/kernels/internal/portable"
 	"github.com/saddle/saddle/kernels/internal/sfc"
 )
@@ -55,21 +54,10 @@ func drawChunk(dst []float64, g *sfc.Generator, p sfc.Purpose) {
 	default:
 		last = make([]float64, 2*portable.Block)
 	}
-	switch state := (*[len(g)]uint64)(g); {
-	case backend.Current == backend.AVX512 && p == sfc.ForNormal:
-		asm.NormalF64AVX512(check.Out(body), steps, check.Out(last), state)
-	case backend.Current == backend.AVX512:
-		asm.UniformF64AVX512(check.Out(body), steps, check.Out(last), state)
-	case backend.Current != backend.Go && p == sfc.ForNormal:
-		asm.NormalF64(check.Out(body), steps, check.Out(last), state)
-	case backend.Current != backend.Go:
-		asm.UniformF64(check.Out(body), steps, check.Out(last), state)
-	case p == sfc.ForNormal:
-		portable.Normal(body, g)
-		portable.Normal(last, g)
-	default:
-		portable.Uniform(body, g)
-		portable.Uniform(last, g)
+	if p == sfc.ForNormal {
+		dispatch.Normal(body, last, g[:])
+	} else {
+		dispatch.Uniform(body, last, g[:])
 	}
 	if len(rest) < step {
 		copy(rest, last)

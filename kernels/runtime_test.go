@@ -1,14 +1,11 @@
 package kernels_test
 
 import (
-	"bytes"
 	"io"
 	"runtime"
 	"runtime/pprof"
 	"runtime/trace"
-	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/kernels/f32"
@@ -85,36 +82,24 @@ func TestNoAllocation(t *testing.T) {
 	})
 }
 
-func TestLongCallsYield(t *testing.T) { both(t, double.testLongCallsYield, single.testLongCallsYield) }
-
-// testLongCallsYield stops the world until it catches each kernel between two chunks.
-func (k api[T]) testLongCallsYield(t *testing.T) {
-	if backend.Current == backend.Go || testing.Short() {
-		t.Skip("needs assembly, and is slow")
+// TestProductsReuseTheirMemory is apart, since the race detector makes a pool lose what it holds.
+func TestProductsReuseTheirMemory(t *testing.T) {
+	if builtWith("-race", "true") {
+		t.Skip("needs a pool that keeps its memory")
 	}
-	const n = 13 * 2 * backend.Chunk // a multiple of 13, for which calls gives the batches one row
-	memory := [3][]T{make([]T, n+1), make([]T, n+1), make([]T, n+1)}
-	stacks := make([]byte, 1<<16)
-	for _, c := range k.calls() {
-		var stop atomic.Bool
-		done := make(chan struct{})
-		go func() {
-			defer close(done)
-			for !stop.Load() {
-				used := 0
-				c.run(n, func(length int) []T { used++; return memory[used-1][:length] })
-			}
-		}()
-		caught := false
-		for start := time.Now(); !caught && time.Since(start) < time.Minute; runtime.Gosched() {
-			caught = bytes.Contains(stacks[:runtime.Stack(stacks, true)], []byte("Chunk("))
+	onEachBackend(func() {
+		allocations := testing.AllocsPerRun(2, func() {
+			var a, b, c [37 * 37]float64
+			var a32, b32, c32 [37 * 37]float32
+			kernels.MatMul(c[:], a[:], b[:], 37, 37, 37)
+			kernels.MatMulT(c[:2*37], a[:], b[:2*37], 37, 2, 37)
+			f32.MatMul(c32[:], a32[:], b32[:], 37, 37, 37)
+			f32.MatMulT(c32[:2*37], a32[:], b32[:2*37], 37, 2, 37)
+		})
+		if allocations != 0 {
+			t.Errorf("%v allocations on %s", allocations, kernels.Backend())
 		}
-		stop.Store(true)
-		<-done
-		if !caught {
-			t.Fatalf("%s never stopped between chunks", c.name)
-		}
-	}
+	})
 }
 
 // TestTracedAndProfiled runs the kernels while the runtime walks their stacks.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch"
 	"github.com/saddle/saddle/kernels/internal/portable"
 )
 
@@ -25,13 +25,9 @@ func Gather(dst, x []float64, index []int32) {
 	case check.Overlap(dst, x):
 		panic("kernels.Gather: dst overlaps x")
 	case len(index) > backend.Chunk:
-		eachChunk(len(index), backend.Chunk, func(i, j int) { Gather(dst[i:j], x, index[i:j]) })
-	case backend.Current == backend.AVX512:
-		left = asm.GatherF64AVX512(check.Out(dst), check.Gathered(x, index), len(x), check.In(index), len(index))
-	case backend.Current != backend.Go:
-		left = asm.GatherF64(check.Out(dst), check.Gathered(x, index), len(x), check.In(index), len(index))
+		backend.EachChunk(len(index), backend.Chunk, func(i, j int) { Gather(dst[i:j], x, index[i:j]) })
 	default:
-		left = portable.Gather(dst, x, index)
+		left = dispatch.Gather(dst, x, index)
 	}
 	if left > 0 {
 		panic(outOfRange("kernels.Gather", index, "x", len(x)))
@@ -52,13 +48,9 @@ func ScatterAdd(y []float64, index []int32, x []float64) {
 	case check.Overlap(y, x):
 		panic("kernels.ScatterAdd: y overlaps x")
 	case len(index) > backend.Chunk:
-		eachChunk(len(index), backend.Chunk, func(i, j int) { ScatterAdd(y, index[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		left = asm.ScatterAddF64AVX512(check.Scattered(y, index), len(y), check.In(index), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		left = asm.ScatterAddF64(check.Scattered(y, index), len(y), check.In(index), check.In(x), len(x))
+		backend.EachChunk(len(index), backend.Chunk, func(i, j int) { ScatterAdd(y, index[i:j], x[i:j]) })
 	default:
-		left = portable.ScatterAdd(y, index, x)
+		left = dispatch.ScatterAdd(y, index, x)
 	}
 	if left > 0 {
 		panic(outOfRange("kernels.ScatterAdd", index, "y", len(y)))
@@ -89,10 +81,8 @@ func SparseDotBatch(dst []float64, start []int, index []int32, value, x []float6
 			dst[0] = SparseDot(index[:n], value[:n], x)
 		case !short:
 			left = 1
-		case backend.Current == backend.AVX512:
-			left = asm.SparseDotBatchF64AVX512(check.Out(dst[:m]), check.In(start[:m+1]), m, check.In(index[:n]), check.In(value[:n]), check.Gathered(x, index[:n]), len(x))
 		default:
-			left = asm.SparseDotBatchF64(check.Out(dst[:m]), check.In(start[:m+1]), m, check.In(index[:n]), check.In(value[:n]), check.Gathered(x, index[:n]), len(x))
+			left = dispatch.SparseDotBatch(dst[:m], start[:m+1], index[:n], value[:n], x)
 		}
 		if left > 0 {
 			panic(outOfRange(name, index, "x", len(x)))
@@ -129,13 +119,10 @@ func AffineRows(dst, x []float64, start []int, scale, shift []float64) {
 		if roomy > 0 {
 			m, n, short = nextRows(start[:roomy+1])
 		}
-		switch roomy -= m; {
-		case !short:
+		if roomy -= m; short {
+			dispatch.AffineRows(dst[:n], x[:n], start[:m+1], scale[:m], shift[:m])
+		} else {
 			portable.Affine(dst[:n], x[:n], scale[0], shift[0])
-		case backend.Current == backend.AVX512:
-			asm.AffineRowsF64AVX512(check.Out(dst[:n]), check.In(x[:n]), check.In(start[:m+1]), check.In(scale[:m]), check.In(shift[:m]), m)
-		default:
-			asm.AffineRowsF64(check.Out(dst[:n]), check.In(x[:n]), check.In(start[:m+1]), check.In(scale[:m]), check.In(shift[:m]), m)
 		}
 		dst, x, start, scale, shift = dst[n:], x[n:], start[m:], scale[m:], shift[m:]
 	}
@@ -162,7 +149,7 @@ func checkRows(function string, start []int, rows, elements int) {
 // short if the assembly can take them; otherwise there is just one.
 func nextRows(start []int) (m, n int, short bool) {
 	fits := func(m int) bool { return start[m]-start[0] <= backend.Chunk && start[m] <= math.MaxInt32 }
-	if backend.Current == backend.Go || !fits(1) {
+	if !fits(1) {
 		return 1, start[1] - start[0], false
 	}
 	for m = min(len(start)-1, backend.Chunk); !fits(m); {

@@ -24,7 +24,7 @@ const (
 // normal seeds our generator in every call, and the standard library's only once.
 func normal(n int) contest {
 	dst, rng, stream := numbers[float64](n), rand.New(rand.NewPCG(1, 2)), uint64(0)
-	return contest{"Normal", strconv.Itoa(n), fmaLimit(dst, normalMultiplications), []entrant{
+	return contest{"Normal", strconv.Itoa(n), fmaLimit(len(dst), normalMultiplications), []entrant{
 		{"saddle", func(reps int) {
 			for range reps {
 				stream++
@@ -46,7 +46,7 @@ func functions(l layout) []contest {
 	x, dst := pair[float64](l)
 	of := func(kernel string, multiplications float64, ours func(dst, x []float64), peers ...entrant) contest {
 		us := []entrant{calling("saddle", func() { ours(dst, x) })}
-		return contest{kernel, l.String(), fmaLimit(x, multiplications), slices.Concat(us, peers, libmvec(kernel, dst, x))}
+		return contest{kernel, l.String(), fmaLimit(len(x), multiplications), slices.Concat(us, peers, libmvec(kernel, dst, x))}
 	}
 	return []contest{
 		of("Exp", expMultiplications, kernels.Exp, calling("simd", func() { simd.Exp(dst, x) }), calling("plain", func() { each(dst, x, math.Exp) })),

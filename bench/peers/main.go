@@ -88,7 +88,7 @@ func contests() []contest {
 	for _, l := range []layout{{n: 1024}, {1024, 8, 24}} {
 		all = slices.Concat(all, functions(l), everyday(l))
 	}
-	return append(all, everyday32(layout{n: 1024})...)
+	return slices.Concat(all, everyday32(layout{n: 1024}), products())
 }
 
 func (l loop) time(reps int) time.Duration {

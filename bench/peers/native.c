@@ -42,6 +42,17 @@ void blas_dgemv(long reps, int transposed, int m, int n, double *rows, double *x
 		cblas_dgemv(CblasRowMajor, transposed ? CblasTrans : CblasNoTrans, m, n, 1, rows, n, x, 1, transposed, y, 1);
 }
 
+// c = a·b, or with transposed, c = a·bᵀ.
+void blas_dgemm(long reps, int transposed, int m, int n, int k, double *a, double *b, double *c) {
+	while (reps--)
+		cblas_dgemm(CblasRowMajor, CblasNoTrans, transposed ? CblasTrans : CblasNoTrans, m, n, k, 1, a, k, b, transposed ? k : n, 0, c, n);
+}
+
+void blas_sgemm(long reps, int transposed, int m, int n, int k, float *a, float *b, float *c) {
+	while (reps--)
+		cblas_sgemm(CblasRowMajor, CblasNoTrans, transposed ? CblasTrans : CblasNoTrans, m, n, k, 1, a, k, b, transposed ? k : n, 0, c, n);
+}
+
 #define BYTES 32
 #define NAME(f) narrow_##f
 #include "limits.h"

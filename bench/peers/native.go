@@ -74,13 +74,27 @@ func blasAxpyBatch(coef, rows, y []float64) loop {
 	}
 }
 
-// wide tells the C code whether to use 512-bit vectors, as we do.
-func wide() C.int {
-	if kernels.Backend() == "avx512" {
+func blasProduct(dst, a, b []float64, s shape, transposed bool) loop {
+	return func(reps int) {
+		C.blas_dgemm(C.long(reps), truth(transposed), C.int(s.m), C.int(s.n), C.int(s.k), doubles(a), doubles(b), doubles(dst))
+	}
+}
+
+func blasProduct32(dst, a, b []float32, s shape, transposed bool) loop {
+	return func(reps int) {
+		C.blas_sgemm(C.long(reps), truth(transposed), C.int(s.m), C.int(s.n), C.int(s.k), floats32(a), floats32(b), floats32(dst))
+	}
+}
+
+func truth(b bool) C.int {
+	if b {
 		return 1
 	}
 	return 0
 }
+
+// wide tells the C code whether to use 512-bit vectors, as we do.
+func wide() C.int { return truth(kernels.Backend() == "avx512") }
 
 // span returns the bytes of x, rounded up to a multiple of 128. The slices of
 // numbers have the spare capacity for that.
@@ -100,8 +114,8 @@ func storeLimit[T float](x, y []T) entrant {
 	}}
 }
 
-// fmaLimit only does so many multiplications for each element of x.
-func fmaLimit(x []float64, multiplications float64) entrant {
-	n := C.long(float64(len(x)) * multiplications)
+// fmaLimit only does so many multiplications for each of so many doubles.
+func fmaLimit(doubles int, multiplications float64) entrant {
+	n := C.long(float64(doubles) * multiplications)
 	return entrant{"fma-limit", func(reps int) { C.limit_fma(C.long(reps), wide(), n) }}
 }

@@ -3,9 +3,9 @@
 package f32
 
 import (
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch32"
 	"github.com/saddle/saddle/kernels/internal/portable32"
 )
 
@@ -14,20 +14,7 @@ import (
 //	for i := range x { dst[i] = math.Tanh(x[i]) }
 //
 // The error is at most 3 ULP, also near zero. Special cases are those of [math.Tanh].
-func Tanh(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Tanh", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Tanh(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.TanhF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.TanhF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Tanh(dst, x)
-	}
-}
+func Tanh(dst, x []float32) { dispatch32.Tanh(dst, x) }
 
 // Sigmoid stores the logistic function of each element of x in dst, which may be x itself:
 //
@@ -35,20 +22,7 @@ func Tanh(dst, x []float32) {
 //
 // It does not overflow, and the error is at most 3 ULP, subnormal results
 // included. -Inf gives 0, +Inf gives 1 and NaN gives NaN.
-func Sigmoid(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Sigmoid", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Sigmoid(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.SigmoidF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.SigmoidF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Sigmoid(dst, x)
-	}
-}
+func Sigmoid(dst, x []float32) { dispatch32.Sigmoid(dst, x) }
 
 // Softmax stores in dst, which may be x itself, the weights e**x[i] scaled to a sum of 1:
 //
@@ -62,7 +36,7 @@ func Softmax(dst, x []float32) {
 		panic(check.Unary("f32.Softmax", len(dst), len(x)))
 	}
 	if len(x) > 0 {
-		expShifted(dst, x, Max(x))
+		dispatch32.ExpShifted(dst, x, Max(x))
 		Scale(1/Sum(dst), dst)
 	}
 }
@@ -82,28 +56,14 @@ func LogSumExp(x []float32) float32 {
 	if finite := top-top == 0; !finite {
 		return top
 	}
-	sum := inChunks(len(x), func(i, j int) (sum float32) {
+	sum := backend.SumChunks(len(x), func(i, j int) (sum float32) {
 		var buffer [piece]float32
 		for ; i < j; i += piece {
 			terms := buffer[:min(piece, j-i)]
-			expShifted(terms, x[i:][:len(terms)], top)
+			dispatch32.ExpShifted(terms, x[i:][:len(terms)], top)
 			sum += Sum(terms)
 		}
 		return sum
 	})
 	return top + portable32.LogOf(sum)
-}
-
-// expShifted stores e**(x[i] - shift) in dst.
-func expShifted(dst, x []float32, shift float32) {
-	switch {
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { expShifted(dst[i:j], x[i:j], shift) })
-	case backend.Current == backend.AVX512:
-		asm.ExpShiftedF32AVX512(check.Out(dst), check.In(x), len(x), shift)
-	case backend.Current != backend.Go:
-		asm.ExpShiftedF32(check.Out(dst), check.In(x), len(x), shift)
-	default:
-		portable32.ExpShifted(dst, x, shift)
-	}
 }

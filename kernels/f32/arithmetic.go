@@ -2,129 +2,46 @@
 
 package f32
 
-import (
-	"github.com/saddle/saddle/asm"
-	"github.com/saddle/saddle/kernels/internal/backend"
-	"github.com/saddle/saddle/kernels/internal/check"
-	"github.com/saddle/saddle/kernels/internal/portable32"
-)
+import "github.com/saddle/saddle/kernels/internal/dispatch32"
 
 // Add stores the sums of the elements of x and y in dst, which may be x or y itself:
 //
 //	for i := range x { dst[i] = x[i] + y[i] }
 //
 // The error of each result is at most half a ULP.
-func Add(dst, x, y []float32) {
-	switch {
-	case len(dst) != len(x) || len(x) != len(y) || check.Shifted(dst, x) || check.Shifted(dst, y):
-		panic(check.Binary("f32.Add", dst, x, y))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Add(dst[i:j], x[i:j], y[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.AddF32AVX512(check.Out(dst), check.In(x), check.In(y), len(x))
-	case backend.Current != backend.Go:
-		asm.AddF32(check.Out(dst), check.In(x), check.In(y), len(x))
-	default:
-		portable32.Add(dst, x, y)
-	}
-}
+func Add(dst, x, y []float32) { dispatch32.Add(dst, x, y) }
 
 // Sub stores the differences of the elements of x and y in dst, which may be x or y itself:
 //
 //	for i := range x { dst[i] = x[i] - y[i] }
 //
 // The error of each result is at most half a ULP.
-func Sub(dst, x, y []float32) {
-	switch {
-	case len(dst) != len(x) || len(x) != len(y) || check.Shifted(dst, x) || check.Shifted(dst, y):
-		panic(check.Binary("f32.Sub", dst, x, y))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Sub(dst[i:j], x[i:j], y[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.SubF32AVX512(check.Out(dst), check.In(x), check.In(y), len(x))
-	case backend.Current != backend.Go:
-		asm.SubF32(check.Out(dst), check.In(x), check.In(y), len(x))
-	default:
-		portable32.Sub(dst, x, y)
-	}
-}
+func Sub(dst, x, y []float32) { dispatch32.Sub(dst, x, y) }
 
 // Mul stores the products of the elements of x and y in dst, which may be x or y itself:
 //
 //	for i := range x { dst[i] = x[i] * y[i] }
 //
 // The error of each result is at most half a ULP.
-func Mul(dst, x, y []float32) {
-	switch {
-	case len(dst) != len(x) || len(x) != len(y) || check.Shifted(dst, x) || check.Shifted(dst, y):
-		panic(check.Binary("f32.Mul", dst, x, y))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Mul(dst[i:j], x[i:j], y[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.MulF32AVX512(check.Out(dst), check.In(x), check.In(y), len(x))
-	case backend.Current != backend.Go:
-		asm.MulF32(check.Out(dst), check.In(x), check.In(y), len(x))
-	default:
-		portable32.Mul(dst, x, y)
-	}
-}
+func Mul(dst, x, y []float32) { dispatch32.Mul(dst, x, y) }
 
 // Div stores the quotients of the elements of x and y in dst, which may be x or y itself:
 //
 //	for i := range x { dst[i] = x[i] / y[i] }
 //
 // The error of each result is at most half a ULP. Division by zero gives ±Inf or NaN.
-func Div(dst, x, y []float32) {
-	switch {
-	case len(dst) != len(x) || len(x) != len(y) || check.Shifted(dst, x) || check.Shifted(dst, y):
-		panic(check.Binary("f32.Div", dst, x, y))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Div(dst[i:j], x[i:j], y[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.DivF32AVX512(check.Out(dst), check.In(x), check.In(y), len(x))
-	case backend.Current != backend.Go:
-		asm.DivF32(check.Out(dst), check.In(x), check.In(y), len(x))
-	default:
-		portable32.Div(dst, x, y)
-	}
-}
+func Div(dst, x, y []float32) { dispatch32.Div(dst, x, y) }
 
 // Sqrt stores the square root of each element of x in dst, which may be x itself:
 //
 //	for i := range x { dst[i] = math.Sqrt(x[i]) }
 //
 // The error is at most half a ULP. Special cases are those of [math.Sqrt].
-func Sqrt(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Sqrt", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Sqrt(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.SqrtF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.SqrtF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Sqrt(dst, x)
-	}
-}
+func Sqrt(dst, x []float32) { dispatch32.Sqrt(dst, x) }
 
 // Abs stores the absolute value of each element of x in dst, which may be x itself:
 //
 //	for i := range x { dst[i] = math.Abs(x[i]) }
 //
 // The result is exact. Special cases are those of [math.Abs].
-func Abs(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Abs", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Abs(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.AbsF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.AbsF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Abs(dst, x)
-	}
-}
+func Abs(dst, x []float32) { dispatch32.Abs(dst, x) }

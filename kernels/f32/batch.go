@@ -5,9 +5,9 @@ package f32
 import (
 	"fmt"
 
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch32"
 )
 
 // Perturb sets each row of dst to x plus mu times the same row of dirs:
@@ -27,16 +27,14 @@ func Perturb(dst, x []float32, mu float32, dirs []float32) {
 		panic("f32.Perturb: dst partly overlaps dirs")
 	case check.Overlap(dst, x) && (m > 1 || check.Shifted(dst, x)):
 		panic("f32.Perturb: dst overlaps x")
-	case backend.Current == backend.Go || n > backend.Chunk:
+	case n > backend.Chunk:
 		for i := range m {
 			AxpyTo(dst[i*n:][:n], mu, dirs[i*n:][:n], x)
 		}
-	case len(dirs) > backend.Chunk && m > rowsInChunk(n):
-		eachChunk(m, rowsInChunk(n), func(i, j int) { Perturb(dst[i*n:j*n], x, mu, dirs[i*n:j*n]) })
-	case backend.Current == backend.AVX512:
-		asm.PerturbF32AVX512(check.Out(dst), check.In(x), mu, check.In(dirs), m, n)
+	case len(dirs) > backend.Chunk && m > backend.RowsInChunk(n):
+		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { Perturb(dst[i*n:j*n], x, mu, dirs[i*n:j*n]) })
 	default:
-		asm.PerturbF32(check.Out(dst), check.In(x), mu, check.In(dirs), m, n)
+		dispatch32.Perturb(dst, x, mu, dirs, m)
 	}
 }
 
@@ -53,16 +51,14 @@ func DotBatch(dst, rows, x []float32) {
 		panic(check.Shape("f32.DotBatch", len(rows), "dst", m, "x", n))
 	case check.Overlap(dst, rows) || check.Overlap(dst, x):
 		panic("f32.DotBatch: dst overlaps rows or x")
-	case backend.Current == backend.Go || n > backend.Chunk || n == 0:
+	case n > backend.Chunk || n == 0:
 		for i := range dst {
 			dst[i] = Dot(rows[i*n:][:n], x)
 		}
-	case len(rows) > backend.Chunk && m > rowsInChunk(n):
-		eachChunk(m, rowsInChunk(n), func(i, j int) { DotBatch(dst[i:j], rows[i*n:j*n], x) })
-	case backend.Current == backend.AVX512:
-		asm.DotBatchF32AVX512(check.Out(dst), check.In(rows), check.In(x), m, n)
+	case len(rows) > backend.Chunk && m > backend.RowsInChunk(n):
+		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { DotBatch(dst[i:j], rows[i*n:j*n], x) })
 	default:
-		asm.DotBatchF32(check.Out(dst), check.In(rows), check.In(x), m, n)
+		dispatch32.DotBatch(dst, rows, x)
 	}
 }
 
@@ -79,22 +75,13 @@ func AxpyBatch(coef, rows, y []float32) {
 		panic(check.Shape("f32.AxpyBatch", len(rows), "coef", m, "y", n))
 	case check.Overlap(y, rows) || check.Overlap(y, coef):
 		panic("f32.AxpyBatch: y overlaps coef or rows")
-	case backend.Current == backend.Go || n > backend.Chunk || n == 0:
+	case n > backend.Chunk || n == 0:
 		for i, c := range coef {
 			Axpy(c, rows[i*n:][:n], y)
 		}
-	case len(rows) > backend.Chunk && m > rowsInChunk(n):
-		eachChunk(m, rowsInChunk(n), func(i, j int) { AxpyBatch(coef[i:j], rows[i*n:j*n], y) })
-	case backend.Current == backend.AVX512:
-		asm.AxpyBatchF32AVX512(check.In(coef), check.In(rows), check.Out(y), m, n)
+	case len(rows) > backend.Chunk && m > backend.RowsInChunk(n):
+		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { AxpyBatch(coef[i:j], rows[i*n:j*n], y) })
 	default:
-		asm.AxpyBatchF32(check.In(coef), check.In(rows), check.Out(y), m, n)
+		dispatch32.AxpyBatch(coef, rows, y)
 	}
-}
-
-// rowsInChunk returns how many rows of n elements to give the assembly at once:
-// about a chunk's worth, in whole groups of the rows that it takes together.
-func rowsInChunk(n int) int {
-	const group = 12
-	return max(backend.Chunk/n/group, 1) * group
 }

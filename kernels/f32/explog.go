@@ -2,12 +2,7 @@
 
 package f32
 
-import (
-	"github.com/saddle/saddle/asm"
-	"github.com/saddle/saddle/kernels/internal/backend"
-	"github.com/saddle/saddle/kernels/internal/check"
-	"github.com/saddle/saddle/kernels/internal/portable32"
-)
+import "github.com/saddle/saddle/kernels/internal/dispatch32"
 
 // Exp stores e to the power of each element of x in dst, which may be x itself:
 //
@@ -15,20 +10,7 @@ import (
 //
 // The error is at most 2 ULP over the whole range, subnormal results included.
 // Special cases are those of [math.Exp].
-func Exp(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Exp", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Exp(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.ExpF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.ExpF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Exp(dst, x)
-	}
-}
+func Exp(dst, x []float32) { dispatch32.Exp(dst, x) }
 
 // Log stores the natural logarithm of each element of x in dst, which may be x itself:
 //
@@ -36,40 +18,14 @@ func Exp(dst, x []float32) {
 //
 // The error is at most 2 ULP over the whole range, subnormal arguments included.
 // Special cases are those of [math.Log].
-func Log(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Log", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Log(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.LogF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.LogF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Log(dst, x)
-	}
-}
+func Log(dst, x []float32) { dispatch32.Log(dst, x) }
 
 // Log1p stores log(1 + x[i]) in dst, which may be x itself:
 //
 //	for i := range x { dst[i] = math.Log1p(x[i]) }
 //
 // The error is at most 2 ULP, also near zero. Special cases are those of [math.Log1p].
-func Log1p(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Log1p", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Log1p(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.Log1pF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.Log1pF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Log1p(dst, x)
-	}
-}
+func Log1p(dst, x []float32) { dispatch32.Log1p(dst, x) }
 
 // Softplus stores log(1 + e**x[i]) in dst, which may be x itself:
 //
@@ -77,17 +33,4 @@ func Log1p(dst, x []float32) {
 //
 // It does not overflow, and the error is at most 3 ULP. -Inf gives 0, +Inf gives
 // +Inf and NaN gives NaN.
-func Softplus(dst, x []float32) {
-	switch {
-	case len(dst) != len(x) || check.Shifted(dst, x):
-		panic(check.Unary("f32.Softplus", len(dst), len(x)))
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { Softplus(dst[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		asm.SoftplusF32AVX512(check.Out(dst), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		asm.SoftplusF32(check.Out(dst), check.In(x), len(x))
-	default:
-		portable32.Softplus(dst, x)
-	}
-}
+func Softplus(dst, x []float32) { dispatch32.Softplus(dst, x) }

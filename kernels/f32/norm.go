@@ -3,9 +3,9 @@
 package f32
 
 import (
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch32"
 	"github.com/saddle/saddle/kernels/internal/portable32"
 )
 
@@ -24,9 +24,12 @@ func Norm(x []float32) float32 {
 	return portable32.SquareRoot(squares) / scale
 }
 
+// piece is the length of a buffer on the stack, for work on an input that must stay as it is.
+const piece = 256
+
 // scaledSquares returns Σ (scale·x[i])², a piece at a time so that x stays as it is.
 func scaledSquares(scale float32, x []float32) float32 {
-	return inChunks(len(x), func(i, j int) (sum float32) {
+	return backend.SumChunks(len(x), func(i, j int) (sum float32) {
 		var buffer [piece]float32
 		for ; i < j; i += piece {
 			v := scaled(&buffer, scale, x[i:j])
@@ -67,25 +70,19 @@ type products struct{ xy, xx, yy float32 }
 func (p *products) add(q products) { p.xy, p.xx, p.yy = p.xy+q.xy, p.xx+q.xx, p.yy+q.yy }
 
 func productsOf(x, y []float32) (p products) {
-	var sums [3]float32
-	switch {
-	case len(x) > backend.Chunk:
-		eachChunk(len(x), backend.Chunk, func(i, j int) { p.add(productsOf(x[i:j], y[i:j])) })
+	if len(x) > backend.Chunk {
+		backend.EachChunk(len(x), backend.Chunk, func(i, j int) { p.add(productsOf(x[i:j], y[i:j])) })
 		return p
-	case backend.Current == backend.AVX512:
-		asm.DotAndSquaresF32AVX512(&sums[0], check.In(x), check.In(y), len(x))
-	case backend.Current != backend.Go:
-		asm.DotAndSquaresF32(&sums[0], check.In(x), check.In(y), len(x))
-	default:
-		return products{Dot(x, y), Dot(x, x), Dot(y, y)}
 	}
+	var sums [3]float32
+	dispatch32.DotAndSquares(sums[:], x, y)
 	return products{sums[0], sums[1], sums[2]}
 }
 
 // scaledProducts is productsOf after scaling each vector to a largest element near 1.
 func scaledProducts(x, y []float32) (p products) {
 	forX, forY := portable32.UnitScale(max(Max(x), -Min(x))), portable32.UnitScale(max(Max(y), -Min(y)))
-	eachChunk(len(x), backend.Chunk, func(i, j int) {
+	backend.EachChunk(len(x), backend.Chunk, func(i, j int) {
 		var a, b [piece]float32
 		var chunk products
 		for ; i < j; i += piece {

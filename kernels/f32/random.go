@@ -3,9 +3,8 @@
 package f32
 
 import (
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
-	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch32"
 	"github.com/saddle/saddle/kernels/internal/portable32"
 	"github.com/saddle/saddle/kernels/internal/sfc"
 )
@@ -57,21 +56,10 @@ func drawChunk(dst []float32, g *sfc.Generator, p sfc.Purpose) {
 	default:
 		last = make([]float32, 2*portable32.Block)
 	}
-	switch state := (*[len(g)]uint64)(g); {
-	case backend.Current == backend.AVX512 && p == sfc.ForNormal:
-		asm.NormalF32AVX512(check.Out(body), steps, check.Out(last), state)
-	case backend.Current == backend.AVX512:
-		asm.UniformF32AVX512(check.Out(body), steps, check.Out(last), state)
-	case backend.Current != backend.Go && p == sfc.ForNormal:
-		asm.NormalF32(check.Out(body), steps, check.Out(last), state)
-	case backend.Current != backend.Go:
-		asm.UniformF32(check.Out(body), steps, check.Out(last), state)
-	case p == sfc.ForNormal:
-		portable32.Normal(body, g)
-		portable32.Normal(last, g)
-	default:
-		portable32.Uniform(body, g)
-		portable32.Uniform(last, g)
+	if p == sfc.ForNormal {
+		dispatch32.Normal(body, last, g[:])
+	} else {
+		dispatch32.Uniform(body, last, g[:])
 	}
 	if len(rest) < step {
 		copy(rest, last)

@@ -7,9 +7,9 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/saddle/saddle/asm"
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
+	"github.com/saddle/saddle/kernels/internal/dispatch32"
 	"github.com/saddle/saddle/kernels/internal/portable32"
 )
 
@@ -27,13 +27,9 @@ func Gather(dst, x []float32, index []int32) {
 	case check.Overlap(dst, x):
 		panic("f32.Gather: dst overlaps x")
 	case len(index) > backend.Chunk:
-		eachChunk(len(index), backend.Chunk, func(i, j int) { Gather(dst[i:j], x, index[i:j]) })
-	case backend.Current == backend.AVX512:
-		left = asm.GatherF32AVX512(check.Out(dst), check.Gathered(x, index), len(x), check.In(index), len(index))
-	case backend.Current != backend.Go:
-		left = asm.GatherF32(check.Out(dst), check.Gathered(x, index), len(x), check.In(index), len(index))
+		backend.EachChunk(len(index), backend.Chunk, func(i, j int) { Gather(dst[i:j], x, index[i:j]) })
 	default:
-		left = portable32.Gather(dst, x, index)
+		left = dispatch32.Gather(dst, x, index)
 	}
 	if left > 0 {
 		panic(outOfRange("f32.Gather", index, "x", len(x)))
@@ -54,13 +50,9 @@ func ScatterAdd(y []float32, index []int32, x []float32) {
 	case check.Overlap(y, x):
 		panic("f32.ScatterAdd: y overlaps x")
 	case len(index) > backend.Chunk:
-		eachChunk(len(index), backend.Chunk, func(i, j int) { ScatterAdd(y, index[i:j], x[i:j]) })
-	case backend.Current == backend.AVX512:
-		left = asm.ScatterAddF32AVX512(check.Scattered(y, index), len(y), check.In(index), check.In(x), len(x))
-	case backend.Current != backend.Go:
-		left = asm.ScatterAddF32(check.Scattered(y, index), len(y), check.In(index), check.In(x), len(x))
+		backend.EachChunk(len(index), backend.Chunk, func(i, j int) { ScatterAdd(y, index[i:j], x[i:j]) })
 	default:
-		left = portable32.ScatterAdd(y, index, x)
+		left = dispatch32.ScatterAdd(y, index, x)
 	}
 	if left > 0 {
 		panic(outOfRange("f32.ScatterAdd", index, "y", len(y)))
@@ -91,10 +83,8 @@ func SparseDotBatch(dst []float32, start []int, index []int32, value, x []float3
 			dst[0] = SparseDot(index[:n], value[:n], x)
 		case !short:
 			left = 1
-		case backend.Current == backend.AVX512:
-			left = asm.SparseDotBatchF32AVX512(check.Out(dst[:m]), check.In(start[:m+1]), m, check.In(index[:n]), check.In(value[:n]), check.Gathered(x, index[:n]), len(x))
 		default:
-			left = asm.SparseDotBatchF32(check.Out(dst[:m]), check.In(start[:m+1]), m, check.In(index[:n]), check.In(value[:n]), check.Gathered(x, index[:n]), len(x))
+			left = dispatch32.SparseDotBatch(dst[:m], start[:m+1], index[:n], value[:n], x)
 		}
 		if left > 0 {
 			panic(outOfRange(name, index, "x", len(x)))
@@ -131,13 +121,10 @@ func AffineRows(dst, x []float32, start []int, scale, shift []float32) {
 		if roomy > 0 {
 			m, n, short = nextRows(start[:roomy+1])
 		}
-		switch roomy -= m; {
-		case !short:
+		if roomy -= m; short {
+			dispatch32.AffineRows(dst[:n], x[:n], start[:m+1], scale[:m], shift[:m])
+		} else {
 			portable32.Affine(dst[:n], x[:n], scale[0], shift[0])
-		case backend.Current == backend.AVX512:
-			asm.AffineRowsF32AVX512(check.Out(dst[:n]), check.In(x[:n]), check.In(start[:m+1]), check.In(scale[:m]), check.In(shift[:m]), m)
-		default:
-			asm.AffineRowsF32(check.Out(dst[:n]), check.In(x[:n]), check.In(start[:m+1]), check.In(scale[:m]), check.In(shift[:m]), m)
 		}
 		dst, x, start, scale, shift = dst[n:], x[n:], start[m:], scale[m:], shift[m:]
 	}
@@ -164,7 +151,7 @@ func checkRows(function string, start []int, rows, elements int) {
 // short if the assembly can take them; otherwise there is just one.
 func nextRows(start []int) (m, n int, short bool) {
 	fits := func(m int) bool { return start[m]-start[0] <= backend.Chunk && start[m] <= math.MaxInt32 }
-	if backend.Current == backend.Go || !fits(1) {
+	if !fits(1) {
 		return 1, start[1] - start[0], false
 	}
 	for m = min(len(start)-1, backend.Chunk); !fits(m); {

@@ -20,26 +20,29 @@ var integers = []reg.Register{
 	reg.RAX, reg.RCX, reg.RDX, reg.RBX, reg.RSI, reg.RDI, reg.R8, reg.R9, reg.R10, reg.R11, reg.R12, reg.R13,
 }
 
-// AVX2 describes AVX2 with FMA.
+// AVX2 describes AVX2 with FMA and F16C.
 var AVX2 = vec.Target{
-	Bytes:        32,
-	Vectors:      16,
-	Integers:     len(integers),
-	ShortStrides: true,
-	Optional:     []vec.Op{vec.Max},
-	MemoryArgs:   memoryArgs,
-	Assemble:     func(funcs []vec.Func) ([]byte, error) { return assemble(funcs, false) },
+	Name:       "AVX2",
+	Bytes:      32,
+	Vectors:    16,
+	Integers:   len(integers),
+	Optional:   []vec.Op{vec.Max, vec.MulPairs},
+	MemoryArgs: memoryArgs,
+	Overwrites: overwrites,
+	Assemble:   func(funcs []vec.Func) ([]byte, error) { return assemble(funcs, false) },
 }
 
-// AVX512 describes AVX-512 F, DQ and VL, with BMI2.
+// AVX512 describes AVX-512 F, DQ, BW and VL, with BMI2.
 var AVX512 = vec.Target{
+	Name:       "AVX512",
 	Bytes:      zmmBytes,
 	Vectors:    32,
 	Integers:   len(integers),
 	Masks:      7, // K0 cannot mask an instruction
 	Broadcasts: true,
-	Optional:   []vec.Op{vec.Max, vec.MulLess, vec.Ldexp, vec.Exponent, vec.RotateLeft, vec.FirstLanes},
+	Optional:   []vec.Op{vec.Max, vec.MulLess, vec.Ldexp, vec.Exponent, vec.RotateLeft, vec.FirstLanes, vec.MulPairs},
 	MemoryArgs: memoryArgs,
+	Overwrites: overwrites,
 	Assemble:   func(funcs []vec.Func) ([]byte, error) { return assemble(funcs, true) },
 }
 
@@ -47,7 +50,10 @@ var memoryArgs = map[vec.Op][]int{
 	vec.Add: {1}, vec.Sub: {1}, vec.Mul: {1}, vec.Div: {1}, vec.MulAdd: {1, 2}, vec.MulSub: {1, 2}, vec.MulLess: {1, 2},
 	vec.Less: {1}, vec.Equal: {1}, vec.NotEqual: {1}, vec.Min: {1}, vec.Max: {1}, vec.Select: {1},
 	vec.And: {1}, vec.Or: {1}, vec.Xor: {1}, vec.IntAdd: {1}, vec.IntSub: {1}, vec.Shuffle: {1},
+	vec.Ordered: {1},
 }
+
+var overwrites = map[vec.Op][]int{vec.MulAddMixedBytes: {2}}
 
 func assemble(funcs []vec.Func, evex bool) ([]byte, error) {
 	ctx := build.NewContext()

@@ -37,6 +37,8 @@ func (l lowering) lowerEVEX(in vec.Instr, dst operand.Op, args []operand.Op) boo
 		byLanes(in.Bits, l.VMOVUPD_Z, l.VMOVUPS_Z)(args[0], args[1], dst)
 	case in.Op == vec.Store && len(args) == 3:
 		l.issue(forms{x86.VMOVUPD, x86.VMOVUPS}, in.Bits, args[1], args[2], args[0])
+	case in.Op == vec.LoadPart:
+		l.VINSERTF32X4(operand.U8(in.Imm), args[1], dst, dst)
 	case in.Op == vec.Insert:
 		l.insert(in)
 	case in.Op == vec.UpperHalf && in.Width == zmmBytes:

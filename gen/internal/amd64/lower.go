@@ -36,6 +36,9 @@ var direct = map[vec.Op]forms{
 	vec.IntAdd:   {x86.VPADDQ, x86.VPADDD},
 	vec.IntSub:   {x86.VPSUBQ, x86.VPSUBD},
 	vec.Shuffle:  {x86.VPSHUFB, x86.VPSHUFB},
+	vec.ZipLow:   {x86.VUNPCKLPD, x86.VUNPCKLPS},
+	vec.ZipHigh:  {x86.VUNPCKHPD, x86.VUNPCKHPS},
+	vec.MulPairs: {nil, x86.VPMADDWD},
 	vec.Move:     {x86.VMOVAPS, x86.VMOVAPS},
 	vec.Splat:    broadcast,
 }
@@ -56,7 +59,7 @@ var fused = map[vec.Op][3]forms{
 }
 
 // predicates lists the conditions of VCMPPD, in the forms that raise no exception.
-var predicates = map[vec.Op]operand.U8{vec.Equal: 0x00, vec.NotEqual: 0x04, vec.Less: 0x11}
+var predicates = map[vec.Op]operand.U8{vec.Equal: 0x00, vec.NotEqual: 0x04, vec.Ordered: 0x07, vec.Less: 0x11}
 
 // lowering turns the instructions of one function into avo's.
 type lowering struct {
@@ -67,7 +70,7 @@ type lowering struct {
 }
 
 // The sizes of the narrowest and the widest register.
-const xmmBytes, zmmBytes = 16, 64
+const xmmBytes, zmmBytes = vec.PartBytes, 64
 
 var registerSizes = map[int]reg.Spec{16: reg.S128, 32: reg.S256, 64: reg.S512}
 
@@ -142,10 +145,14 @@ func (l lowering) arithmetic(in vec.Instr, dst operand.Op, args []operand.Op) {
 	switch in.Op {
 	case vec.MulAdd, vec.MulSub, vec.MulLess:
 		l.fuse(in, dst, args[0], args[1], args[2])
-	case vec.Less, vec.Equal, vec.NotEqual:
+	case vec.Less, vec.Equal, vec.NotEqual, vec.Ordered:
 		l.issue(forms{x86.VCMPPD, x86.VCMPPS}, in.Bits, predicates[in.Op], args[1], args[0], dst)
 	case vec.Select:
 		l.VBLENDVPS(args[0], args[1], args[2], dst)
+	case vec.AndNot:
+		l.VANDNPS(args[0], args[1], dst)
+	case vec.MulAddMixedBytes:
+		l.mulAddBytes(in)
 	case vec.ShiftLeft:
 		l.issue(forms{x86.VPSLLQ, x86.VPSLLD}, in.Bits, operand.U8(in.Imm), args[0], dst)
 	case vec.ShiftRight:
@@ -182,6 +189,10 @@ func (l lowering) move(width int, from, to operand.Op) {
 		return
 	}
 	switch width {
+	case 1:
+		l.VPEXTRB(operand.U8(0), from, to) // nothing loads so little
+	case 2:
+		l.VPEXTRW(operand.U8(0), from, to)
 	case 4:
 		l.VMOVSS(from, to)
 	case 8:
@@ -201,6 +212,14 @@ func (l lowering) transfer(in vec.Instr, dst operand.Op, args []operand.Op) {
 		l.move(in.Width, args[0], dst)
 	case vec.Store:
 		l.move(in.Width, args[1], args[0])
+	case vec.LoadPart:
+		l.VINSERTF128(operand.U8(in.Imm), args[1], dst, dst)
+	case vec.Widen:
+		l.widen(in)
+	case vec.Shorten:
+		l.shorten(in)
+	case vec.Prefetch:
+		l.PREFETCHT0(args[0])
 	case vec.Insert:
 		element := l.element(in)
 		if in.Imm == 0 {
@@ -243,6 +262,8 @@ func (l lowering) control(in vec.Instr, dst operand.Op, args []operand.Op) {
 	switch in.Op {
 	case vec.Param:
 		l.MOVQ(address(l.Param(in.Name)), dst)
+	case vec.SaveParam:
+		l.MOVQ(args[0], address(l.Param(in.Name)))
 	case vec.SplatParam:
 		l.issue(broadcast, in.Bits, address(l.Param(in.Name)), dst)
 	case vec.Constants:
@@ -257,7 +278,13 @@ func (l lowering) control(in vec.Instr, dst operand.Op, args []operand.Op) {
 		} else {
 			l.ADDQ(operand.I32(in.Imm), dst)
 		}
+	case vec.Multiply:
+		l.IMULQ(args[1], dst)
 	case vec.OffsetScaled:
+		if in.Imm == 1 && dst == args[0] { // more ports can add than form an address
+			l.ADDQ(args[1], dst)
+			break
+		}
 		l.LEAQ(operand.Mem{Base: integers[in.Args[0].Reg], Index: integers[in.Args[1].Reg], Scale: uint8(in.Imm)}, dst)
 	case vec.Deduct:
 		l.SUBQ(args[1], dst)
@@ -292,11 +319,16 @@ func (l lowering) control(in vec.Instr, dst operand.Op, args []operand.Op) {
 		if len(args) > 0 && in.Args[0].Class == vec.Integer {
 			l.MOVQ(args[0], address(l.ReturnIndex(0)))
 		} else if len(args) > 0 {
-			l.move(l.format.Size(), l.place(in.Args[0], xmmBytes), address(l.ReturnIndex(0)))
+			l.result(in.Args[0])
 		}
 		l.VZEROUPPER()
 		l.RET()
 	default:
 		panic(fmt.Sprint("amd64: no lowering of operation ", in.Op))
 	}
+}
+
+// result returns lane 0 of x.
+func (l lowering) result(x vec.Operand) {
+	l.move(x.Type.Size(), l.place(x, xmmBytes), address(l.ReturnIndex(0)))
 }

@@ -30,6 +30,7 @@ var words = map[vec.Op]word{
 var mnemonics = map[vec.Op]string{
 	vec.And: "VAND", vec.Or: "VORR", vec.Xor: "VEOR", vec.IntAdd: "VADD", vec.IntSub: "VSUB",
 	vec.ShiftLeft: "VSHL", vec.ShiftRight: "VUSHR", vec.MulAdd: "VFMLA", vec.MulSub: "VFMLS",
+	vec.ZipLow: "VZIP1", vec.ZipHigh: "VZIP2",
 }
 
 // Names by size in bytes: of a load or store, of a lane, and of a register full of lanes.
@@ -70,7 +71,12 @@ func (l *lowering) encode(w word, laneBits, dst int, args []int) {
 		code |= uint32(a) << []int{5, 16}[i]
 		text += fmt.Sprintf(", v%d.%s", a, lanes)
 	}
-	l.printf("WORD $0x%08x // %s", code, text)
+	l.word(int(code), "%s", text)
+}
+
+// word emits an encoded instruction, with its meaning as the comment.
+func (l *lowering) word(code int, format string, args ...any) {
+	l.printf("WORD $0x%08x // %s", code, fmt.Sprintf(format, args...))
 }
 
 func (l *lowering) copy(from, to int) {
@@ -92,19 +98,17 @@ func (l *lowering) lanewise(in vec.Instr, dst int, args []int) {
 		l.encode(words[in.Op], in.Bits, dst, []int{args[1], args[0]})
 	case vec.NotEqual:
 		l.encode(words[vec.Equal], in.Bits, dst, args)
-		l.printf("WORD $0x%08x // mvn v%d.16b, v%[2]d.16b", 0x6e205800|dst<<5|dst, dst)
+		l.word(0x6e205800|dst<<5|dst, "mvn v%d.16b, v%[1]d.16b", dst)
 	case vec.And, vec.Or, vec.Xor:
 		l.three(name, "B16", args[1], args[0], dst)
-	case vec.IntAdd, vec.IntSub:
+	case vec.AndNot:
+		l.word(0x4e601c00|args[1]<<16|args[0]<<5|dst, "bic v%d.16b, v%d.16b, v%d.16b", dst, args[0], args[1])
+	case vec.IntAdd, vec.IntSub, vec.ZipLow, vec.ZipHigh:
 		l.three(name, lanes, args[1], args[0], dst)
 	case vec.ShiftLeft, vec.ShiftRight:
 		l.printf("%s $%d, V%d.%s, V%d.%[4]s", name, in.Imm, args[0], lanes, dst)
-	case vec.MulAdd, vec.MulSub:
-		if dst != args[2] && (dst == args[0] || dst == args[1]) {
-			panic("neon: Set of a fused operation to one of its factors")
-		}
-		l.copy(args[2], dst)
-		l.three(name, lanes, args[1], args[0], dst)
+	case vec.MulAdd, vec.MulSub, vec.MulAddLane, vec.MulAddPairs, vec.MulAddBytes:
+		l.accumulate(in, dst, args[0], args[1], args[2])
 	case vec.Select:
 		switch mask, set, unset := args[0], args[1], args[2]; dst {
 		case unset:
@@ -130,6 +134,30 @@ func (l *lowering) lanewise(in vec.Instr, dst int, args []int) {
 	}
 }
 
+// accumulate emits dst = c ± a*b for one half of the vectors.
+func (l *lowering) accumulate(in vec.Instr, dst, a, b, c int) {
+	if dst != c && (dst == a || dst == b) {
+		panic("neon: Set of a fused operation to one of its factors")
+	}
+	l.copy(c, dst)
+	switch registers := b<<16 | a<<5 | dst; in.Op {
+	case vec.MulAddLane:
+		b &^= 1 // the lane is in the first half
+		if registers = b<<16 | a<<5 | dst; in.Bits == 64 {
+			l.word(0x4fc01000|registers, "fmla v%d.2d, v%d.2d, v%d.d[0]", dst, a, b)
+		} else {
+			l.word(0x4f801000|registers, "fmla v%d.4s, v%d.4s, v%d.s[0]", dst, a, b)
+		}
+	case vec.MulAddPairs:
+		l.word(0x0e608000|registers, "smlal v%d.4s, v%d.4h, v%d.4h", dst, a, b)
+		l.word(0x4e608000|registers, "smlal2 v%d.4s, v%d.8h, v%d.8h", dst, a, b)
+	case vec.MulAddBytes:
+		l.word(0x4e809400|registers, "sdot v%d.4s, v%d.16b, v%d.16b", dst, a, b)
+	default:
+		l.three(mnemonics[in.Op], arrangements[in.Bits/8], b, a, dst)
+	}
+}
+
 // splat fills the register pair at dst with the element at from.
 func (l *lowering) splat(from string, size, dst int) {
 	l.printf("%s %s, F%d", moves[size], from, dst)
@@ -144,14 +172,22 @@ func (l *lowering) transfer(in vec.Instr) {
 		if in.Width == vectorBytes {
 			l.printf("FLDPQ %s, (F%d, F%d)", address(a), dst, dst+1)
 		} else {
-			l.printf("%s %s, F%d", moves[in.Width], address(a), dst)
+			l.load(in.Width, a, dst)
 		}
 	case vec.Store:
 		if src := 2 * in.Args[1].Reg; in.Width == vectorBytes {
 			l.printf("FSTPQ (F%d, F%d), %s", src, src+1, address(a))
 		} else {
-			l.printf("%s F%d, %s", moves[in.Width], src, address(a))
+			l.store(in.Width, src, a)
 		}
+	case vec.LoadPart:
+		l.load(vec.PartBytes, in.Args[1], dst+in.Imm)
+	case vec.Widen:
+		l.widen(in)
+	case vec.Shorten:
+		l.shorten(in)
+	case vec.Prefetch:
+		l.printf("PRFM %s, PLDL1KEEP", address(a))
 	case vec.Splat:
 		l.splat(address(a), in.Bits/8, dst)
 	case vec.Insert:
@@ -182,6 +218,8 @@ func (l *lowering) control(in vec.Instr) {
 	switch in.Op {
 	case vec.Param:
 		l.printf("MOVD %s, R%d", l.frame[in.Name], dst)
+	case vec.SaveParam:
+		l.printf("MOVD R%d, %s", a, l.frame[in.Name])
 	case vec.SplatParam:
 		l.splat(l.frame[in.Name], in.Bits/8, 2*dst)
 	case vec.Constants:
@@ -198,6 +236,8 @@ func (l *lowering) control(in vec.Instr) {
 		}
 	case vec.OffsetScaled:
 		l.printf("ADD R%d<<%d, R%d, R%d", in.Args[1].Reg, bits.TrailingZeros(uint(in.Imm)), a, dst)
+	case vec.Multiply:
+		l.printf("MUL R%d, R%d", in.Args[1].Reg, dst)
 	case vec.Deduct:
 		l.printf("SUB R%d, R%d", in.Args[1].Reg, dst)
 	case vec.Negate:
@@ -221,10 +261,10 @@ func (l *lowering) control(in vec.Instr) {
 		l.three("VUZP1", "B16", low, low, low)
 		l.printf("FMOVD F%d, R%d\n\tCMN $1, R%[2]d\n\tBNE %s", low, dst, in.Name)
 	case vec.Return:
-		if l.fn.Result == "int" {
+		if l.fn.Result == vec.Int {
 			l.printf("MOVD R%d, %s", a, l.frame["ret"])
 		} else if len(in.Args) > 0 {
-			l.printf("%s F%d, %s", moves[l.fn.Format.Size()], 2*a, l.frame["ret"])
+			l.printf("%s F%d, %s", moves[l.fn.Result.Size()], 2*a, l.frame["ret"])
 		}
 		l.printf("RET")
 	default:

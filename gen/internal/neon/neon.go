@@ -13,10 +13,11 @@ const vectorBytes = 32
 // Target describes NEON to a vec.Builder. It uses R0 to R15, which leaves alone
 // every register that the linker, the platform or Go reserves.
 var Target = vec.Target{
+	Name:       "NEON",
 	Bytes:      vectorBytes,
 	Vectors:    16,
-	Optional:   []vec.Op{vec.Maximum},
-	Overwrites: map[vec.Op][]int{vec.MulAdd: {2}, vec.MulSub: {2}},
+	Optional:   []vec.Op{vec.Maximum, vec.MulAddLane},
+	Overwrites: map[vec.Op][]int{vec.MulAdd: {2}, vec.MulSub: {2}, vec.MulAddLane: {2}, vec.MulAddPairs: {2}, vec.MulAddBytes: {2}},
 	Integers:   16,
 	Assemble:   assemble,
 }
@@ -61,20 +62,20 @@ func (l *lowering) constants() {
 func (l *lowering) layOutFrame() int {
 	l.frame = map[string]string{}
 	end := 0
-	add := func(name, goType string, align int) {
-		size := 8
-		if goType == "float32" {
-			size = 4
-		}
+	add := func(name string, size, align int) {
 		align = max(align, size)
 		start := (end + align - 1) / align * align
 		l.frame[name], end = fmt.Sprintf("%s+%d(FP)", name, start), start+size
 	}
 	for _, p := range l.fn.Parameters {
-		add(p.Name, p.Type, 1)
+		size := p.Type.Size()
+		if p.Array {
+			size = 8
+		}
+		add(p.Name, size, 1)
 	}
-	if l.fn.Result != "" {
-		add("ret", l.fn.Result, 8)
+	if size := l.fn.Result.Size(); size > 0 {
+		add("ret", size, 8)
 	}
 	return end
 }

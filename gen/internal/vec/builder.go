@@ -16,19 +16,19 @@ type Builder struct {
 	Format
 	fn      Func
 	target  Target
-	bits    int
 	width   int
 	pool    Operand
 	offsets map[string]int // of the constants in the pool, in words
 	partial Mask           // the mask of the loads and stores, if there is one
 	serial  int            // registers so far
 	labels  int
+	err     error // the first mistake in the description
 }
 
 // NewBuilder starts the kernel called name.
 func NewBuilder(name string, f Format, t Target) *Builder {
-	b := &Builder{Format: f, fn: Func{Name: name, Format: f}, target: t, bits: f.Bits, width: t.Bytes, offsets: map[string]int{}}
-	b.pool = b.define(Integer, Instr{Op: Constants})
+	b := &Builder{Format: f, fn: Func{Name: name, Format: f}, target: t, width: t.Bytes, offsets: map[string]int{}}
+	b.pool = b.define(Integer, f.Type, Instr{Op: Constants})
 	return b
 }
 
@@ -37,19 +37,28 @@ func (b *Builder) Finish() (Func, error) {
 	if len(b.fn.Constants) == 0 {
 		b.fn.Code = b.fn.Code[1:]
 	}
-	if err := allocate(b.fn.Code, b.target); err != nil {
-		return Func{}, fmt.Errorf("%s: %w", b.fn.Name, err)
+	if b.err == nil {
+		b.err = allocate(b.fn.Code, b.target)
+	}
+	if b.err != nil {
+		return Func{}, fmt.Errorf("%s: %w", b.fn.Name, b.err)
 	}
 	return b.fn, nil
+}
+
+func (b *Builder) failf(format string, args ...any) {
+	if b.err == nil {
+		b.err = fmt.Errorf(format, args...)
+	}
 }
 
 // Signature returns the Go signature of the kernel, without "func" and its name.
 func (f Func) Signature() string {
 	var list []string
 	for _, p := range f.Parameters {
-		list = append(list, p.Name+" "+p.Type)
+		list = append(list, p.Name+" "+p.GoType())
 	}
-	return strings.TrimSpace("(" + strings.Join(list, ", ") + ") " + f.Result)
+	return strings.TrimSpace("(" + strings.Join(list, ", ") + ") " + f.Result.Go)
 }
 
 // Narrow runs body with only the first lanes of each vector in use.
@@ -80,15 +89,10 @@ func (b *Builder) Weave(x, y func()) {
 	}
 }
 
-// Words runs body with 64-bit lanes, whatever the format.
-func (b *Builder) Words(body func()) {
-	b.bits = 64
-	body()
-	b.bits = b.Bits
-}
-
 func (b *Builder) emit(in Instr) {
-	in.Bits = b.bits
+	if in.Bits == 0 {
+		in.Bits = b.Bits
+	}
 	if in.Width == 0 {
 		in.Width = b.width
 	}
@@ -96,20 +100,23 @@ func (b *Builder) emit(in Instr) {
 }
 
 // define emits in with a new register as its destination.
-func (b *Builder) define(c Class, in Instr) Operand {
+func (b *Builder) define(c Class, t Type, in Instr) Operand {
 	b.serial++
-	in.Dst = Operand{Reg: b.serial, Class: c}
+	in.Dst, in.Bits = Operand{Reg: b.serial, Class: c, Type: t}, t.Bits
 	b.emit(in)
 	return in.Dst
 }
+
+// reserve returns a register with anything in it.
+func (b *Builder) reserve(c Class) Operand { return b.define(c, b.Type, Instr{Op: Reserve}) }
 
 // register returns o in a register.
 func (b *Builder) register(o Operand) Operand {
 	switch o.Class {
 	case Memory:
-		return b.define(Vector, Instr{Op: Load, Args: append([]Operand{o}, b.partial...)})
+		return b.define(Vector, o.Type, Instr{Op: Load, Args: append([]Operand{o}, b.partial...)})
 	case Constant:
-		return b.define(Vector, Instr{Op: Load, Args: []Operand{o}})
+		return b.define(Vector, o.Type, Instr{Op: Load, Args: []Operand{o}})
 	default:
 		return o
 	}
@@ -118,17 +125,27 @@ func (b *Builder) register(o Operand) Operand {
 // readsInPlace reports whether an instruction that took o straight from memory
 // would read no more than it may.
 func (b *Builder) readsInPlace(o Operand) bool {
-	const narrowestRegister = 16
-	return o.Class == Constant || o.Class == Memory && b.width >= narrowestRegister && b.partial == nil
+	return o.Class == Constant || o.Class == Memory && b.width >= PartBytes && b.partial == nil
 }
 
-// apply issues op for each vector of its arguments.
+// apply issues op for each vector of its arguments. The result has the type of the last.
 func (b *Builder) apply(op Op, imm int, args ...Value) Value {
-	return b.applyAs(Vector, op, imm, args...)
+	return b.applyAs(Vector, b.laneType(args), op, imm, args...)
 }
 
-// applyAs is apply with results of the given class.
-func (b *Builder) applyAs(c Class, op Op, imm int, args ...Value) Value {
+// laneType returns the type of the last argument, whose lanes must be as wide as the others'.
+func (b *Builder) laneType(args []Value) Type {
+	t := args[len(args)-1][0].Type
+	for _, o := range slices.Concat(args...) {
+		if o.Type.Bits != t.Bits {
+			b.failf("an operation mixes %s and %s", o.Type.Go, t.Go)
+		}
+	}
+	return t
+}
+
+// applyAs is apply with results of the given class and type.
+func (b *Builder) applyAs(c Class, t Type, op Op, imm int, args ...Value) Value {
 	n := 0
 	for _, a := range args {
 		n = max(n, len(a))
@@ -152,7 +169,7 @@ func (b *Builder) applyAs(c Class, op Op, imm int, args ...Value) Value {
 			}
 			operands[i] = o
 		}
-		result[v] = b.define(c, Instr{Op: op, Args: operands, Imm: imm})
+		result[v] = b.define(c, t, Instr{Op: op, Args: operands, Imm: imm})
 	}
 	return result
 }
@@ -172,13 +189,16 @@ func (b *Builder) Set(v, x Value) {
 func (b *Builder) redirect(from, to Operand) bool {
 	for i := len(b.fn.Code) - 1; i >= 0; i-- {
 		in := &b.fn.Code[i]
-		if in.Dst == from {
+		if in.Dst.is(from) {
 			in.Dst = to
 			return true
 		}
-		if in.Op == Label || in.Dst == to || slices.Contains(in.Args, from) || slices.Contains(in.Args, to) {
+		if in.Op == Label || in.Dst.is(to) || slices.ContainsFunc(in.Args, from.is) || slices.ContainsFunc(in.Args, to.is) {
 			break
 		}
 	}
 	return false
 }
+
+// is reports whether o and p are one register, whatever their types.
+func (o Operand) is(p Operand) bool { return o.Reg == p.Reg && o.Class == p.Class }

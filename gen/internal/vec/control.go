@@ -5,32 +5,9 @@ import (
 	"slices"
 )
 
-func (b *Builder) floatType() string { return fmt.Sprint("float", b.Bits) }
-
-func (b *Builder) parameter(op Op, c Class, name, goType string) Operand {
-	b.fn.Parameters = append(b.fn.Parameters, Parameter{name, goType})
-	return b.define(c, Instr{Op: op, Name: name})
-}
-
-// Param declares the next parameter, an integer or a pointer of the given Go type.
-func (b *Builder) Param(name, goType string) Operand {
-	return b.parameter(Param, Integer, name, goType)
-}
-
-// Array declares the next parameter, a pointer to elements.
-func (b *Builder) Array(name string) Operand { return b.Param(name, "*"+b.floatType()) }
-
-// Count declares the next parameter, an int.
-func (b *Builder) Count(name string) Operand { return b.Param(name, "int") }
-
-// Scalar declares the next parameter, a number, and returns it in every lane.
-func (b *Builder) Scalar(name string) Value {
-	return Value{b.parameter(SplatParam, Vector, name, b.floatType())}
-}
-
 // Copy returns a new integer that equals i.
 func (b *Builder) Copy(i Operand) Operand {
-	return b.define(Integer, Instr{Op: Offset, Args: []Operand{i}})
+	return b.define(Integer, i.Type, Instr{Op: Offset, Args: []Operand{i}})
 }
 
 // Increase adds by to the integer or pointer i.
@@ -40,12 +17,12 @@ func (b *Builder) Increase(i Operand, by int) {
 
 // After returns the address n elements after p.
 func (b *Builder) After(p, n Operand) Operand {
-	return b.define(Integer, Instr{Op: OffsetScaled, Args: []Operand{p, n}, Imm: b.Size()})
+	return b.define(Integer, p.Type, Instr{Op: OffsetScaled, Args: []Operand{p, n}, Imm: p.Type.Size()})
 }
 
 // Negative returns a new integer that equals -i.
 func (b *Builder) Negative(i Operand) Operand {
-	return b.define(Integer, Instr{Op: Negate, Args: []Operand{i}})
+	return b.define(Integer, i.Type, Instr{Op: Negate, Args: []Operand{i}})
 }
 
 // Decrease takes the integer by from i.
@@ -55,8 +32,21 @@ func (b *Builder) Decrease(i, by Operand) {
 
 // Skip moves the pointer p forward by n elements.
 func (b *Builder) Skip(p, n Operand) {
-	b.emit(Instr{Op: OffsetScaled, Dst: p, Args: []Operand{p, n}, Imm: b.Size()})
+	b.emit(Instr{Op: OffsetScaled, Dst: p, Args: []Operand{p, n}, Imm: p.Type.Size()})
 }
+
+// IncreaseBy adds the integer by to i. For a pointer that is so many bytes.
+func (b *Builder) IncreaseBy(i, by Operand) {
+	b.emit(Instr{Op: OffsetScaled, Dst: i, Args: []Operand{i, by}, Imm: 1})
+}
+
+// Multiply multiplies the integer i by another.
+func (b *Builder) Multiply(i, by Operand) {
+	b.emit(Instr{Op: Multiply, Dst: i, Args: []Operand{i, by}})
+}
+
+// Literal returns a new integer.
+func (b *Builder) Literal(i int) Operand { return b.define(Integer, Int, Instr{Op: Literal, Imm: i}) }
 
 // Assign sets the integer or pointer i to j.
 func (b *Builder) Assign(i, j Operand) {
@@ -97,6 +87,11 @@ func (b *Builder) JumpIfAtLeast(i Operand, limit int, label string) {
 	b.emit(Instr{Op: JumpAtLeast, Args: []Operand{i}, Imm: limit, Name: label})
 }
 
+// JumpIfNotBelow continues at label unless 0 <= i < limit.
+func (b *Builder) JumpIfNotBelow(i, limit Operand, label string) {
+	b.emit(Instr{Op: JumpNotBelow, Args: []Operand{i, limit}, Name: label})
+}
+
 // JumpIfClear continues at label if i has none of the adjacent bits of mask.
 func (b *Builder) JumpIfClear(i Operand, mask int, label string) {
 	b.emit(Instr{Op: JumpClear, Args: []Operand{i}, Imm: mask, Name: label})
@@ -112,7 +107,7 @@ func (b *Builder) Loop(n Operand, step int, body func()) {
 
 // Repeat runs body for each step in a fixed total, which holds one at least.
 func (b *Builder) Repeat(total, step int, body func()) {
-	b.atLeastOnce(b.define(Integer, Instr{Op: Literal, Imm: total}), step, false, body)
+	b.atLeastOnce(b.Literal(total), step, false, body)
 }
 
 func (b *Builder) atLeastOnce(n Operand, step int, hot bool, body func()) {
@@ -124,6 +119,14 @@ func (b *Builder) atLeastOnce(n Operand, step int, hot bool, body func()) {
 	body()
 	b.Increase(n, -step)
 	b.JumpIfAtLeast(n, step, top.Name)
+}
+
+// HotLoop is Loop for a short step whose speed counts.
+func (b *Builder) HotLoop(n Operand, step int, body func()) {
+	end := b.NewLabel("end")
+	b.JumpIfLess(n, step, end)
+	b.atLeastOnce(n, step, true, body)
+	b.Place(end)
 }
 
 // IfBit runs body if n has the given bit, a power of two.
@@ -139,12 +142,12 @@ func (b *Builder) Return() { b.emit(Instr{Op: Return}) }
 
 // ReturnLane leaves the kernel with lane 0 of x as its result.
 func (b *Builder) ReturnLane(x Value) {
-	b.fn.Result = b.floatType()
+	b.fn.Result = x[0].Type
 	b.emit(Instr{Op: Return, Args: b.Hold(x)})
 }
 
 // ReturnCount leaves the kernel with the integer n as its result.
 func (b *Builder) ReturnCount(n Operand) {
-	b.fn.Result = "int"
+	b.fn.Result = Int
 	b.emit(Instr{Op: Return, Args: []Operand{n}})
 }

@@ -3,30 +3,6 @@
 // them. A [Target] supplies the width of a vector and the number of registers.
 package vec
 
-import "math"
-
-// Format is a floating-point format.
-type Format struct {
-	Bits, Mantissa, Bias int
-}
-
-// The formats for which every kernel is generated.
-var (
-	Float64 = Format{Bits: 64, Mantissa: 52, Bias: 1023}
-	Float32 = Format{Bits: 32, Mantissa: 23, Bias: 127}
-)
-
-// Size is the number of bytes in an element.
-func (f Format) Size() int { return f.Bits / 8 }
-
-// Encode returns the bits of x rounded to the format.
-func (f Format) Encode(x float64) uint64 {
-	if f == Float32 {
-		return uint64(math.Float32bits(float32(x)))
-	}
-	return math.Float64bits(x)
-}
-
 // Op is an operation. Its comment calls the arguments a, b and c.
 type Op int
 
@@ -35,29 +11,32 @@ type Op int
 const (
 	// Operations on floating-point lanes. Each rounds once.
 
-	Add      Op = iota // a + b
-	Sub                // a - b
-	Mul                // a * b
-	Div                // a / b
-	Sqrt               // √a
-	MulAdd             // c + a*b
-	MulSub             // c - a*b
-	MulLess            // optional: a*b - c
-	Less               // the mask of a < b
-	Equal              // the mask of a == b
-	NotEqual           // the mask of a != b
-	Convert            // the signed 32-bit integer a as a float32
-	Max                // optional: a if a > b, else b
-	Min                // with Max: a if a < b, else b
-	Maximum            // optional: max(a, b), as in Go
-	Minimum            // with Maximum: min(a, b)
-	Ldexp              // optional: a * 2**b, for a whole b
-	Exponent           // optional: ⌊log₂|a|⌋, which is -Inf for 0
-	Fraction           // with Exponent: a / 2**Exponent(a); 1 for ±0 and +Inf, NaN below 0
+	Add        Op = iota // a + b
+	Sub                  // a - b
+	Mul                  // a * b
+	Div                  // a / b
+	Sqrt                 // √a
+	MulAdd               // c + a*b
+	MulSub               // c - a*b
+	MulLess              // optional: a*b - c
+	MulAddLane           // optional: c + a*b, with lane 0 of b for every lane
+	Less                 // the mask of a < b
+	Equal                // the mask of a == b
+	NotEqual             // the mask of a != b
+	Ordered              // with Max: the mask of the lanes in which neither a nor b is NaN
+	Convert              // the signed 32-bit integer a as a float32
+	Max                  // optional: a if a > b, else b
+	Min                  // with Max: a if a < b, else b
+	Maximum              // optional: max(a, b), as in Go
+	Minimum              // with Maximum: min(a, b)
+	Ldexp                // optional: a * 2**b, for a whole b
+	Exponent             // optional: ⌊log₂|a|⌋, which is -Inf for 0
+	Fraction             // with Exponent: a / 2**Exponent(a); 1 for ±0 and +Inf, NaN below 0
 
 	// Operations on bits and integer lanes.
 
-	And // also of masks
+	And    // also of masks
+	AndNot // a &^ b
 	Or
 	Xor
 	Not    // with FirstLanes: of a mask
@@ -69,6 +48,15 @@ const (
 	RotateLeft // optional: by Imm bits
 	Shuffle    // unless there is RotateLeft: byte i is byte b[i] of the same 16 bytes of a
 	Permute    // with FirstLanes: lane i is lane a[i] of b
+	ZipLow     // in each 16 bytes, the lanes of the lower halves of a and b in turn
+	ZipHigh    // the same of the upper halves
+
+	// Exact products of short integers, summed in 32-bit lanes. Which lane gets a product is the target's choice.
+
+	MulPairs         // optional: the products of the int16 of a and b
+	MulAddPairs      // unless there is MulPairs: c plus those products
+	MulAddBytes      // optional: c plus the products of the int8 of a and b
+	MulAddMixedBytes // optional: the same with the bytes of a unsigned
 
 	// Moving data.
 
@@ -77,6 +65,10 @@ const (
 	Reserve   // a register with anything in it
 	Load      // Width bytes at a, and zeros above them; only the lanes of the mask b, if there is a b
 	Store     // the low Width bytes of b to a; only the lanes of the mask c, if there is a c
+	LoadPart  // a with the 16 bytes at b as its part Imm, for each part in turn
+	Widen     // the elements at a, each as the wider type of the result
+	Shorten   // the lanes of a as the shorter type of the result, in its low bytes; may overwrite b
+	Prefetch  // asks for the cache line at a, which need not be mapped
 	Splat     // the element at a in every lane
 	Insert    // a with element c of the array b in lane Imm, for each lane in turn; may overwrite c and a fourth argument
 	UpperHalf // the upper half of the low Width bytes of a, moved down
@@ -84,12 +76,14 @@ const (
 	// Integers, arguments and control.
 
 	Param        // the pointer or integer parameter Name
+	SaveParam    // a becomes the value of the parameter Name
 	SplatParam   // the floating-point parameter Name in every lane
 	Constants    // the address of the function's constants
 	LoadIndex    // the int32 at a, sign-extended
 	Literal      // Imm
 	Offset       // a + Imm
 	OffsetScaled // a + b*Imm
+	Multiply     // a * b, where Dst is a
 	Deduct       // a - b, where Dst is a
 	Negate       // -a
 	FirstLanes   // optional: the mask of the first a mod Lanes lanes; may overwrite b and c
@@ -111,6 +105,7 @@ type Operand struct {
 	Reg    int
 	Class  Class
 	Offset int
+	Type   Type // of the lanes of a vector, or of the elements at an address
 }
 
 // Class says what an Operand is.
@@ -133,13 +128,23 @@ type Instr struct {
 	Args  []Operand
 	Imm   int
 	Name  string // of a label or a parameter
-	Bits  int    // in a lane
+	Bits  int    // in a lane of the vectors that it works on
 	Width int    // the low bytes of the vector that matter
 }
 
 // Parameter is a parameter of a kernel.
 type Parameter struct {
-	Name, Type string
+	Name  string
+	Type  Type
+	Array bool // whether it points to elements
+}
+
+// GoType returns the type of the parameter in the kernel's declaration.
+func (p Parameter) GoType() string {
+	if p.Array {
+		return "*" + p.Type.Go
+	}
+	return p.Type.Go
 }
 
 // Func is a finished kernel, ready to be lowered.
@@ -147,7 +152,7 @@ type Func struct {
 	Name       string
 	Format     Format
 	Parameters []Parameter
-	Result     string // a Go type, or empty
+	Result     Type // zero if there is none
 	Code       []Instr
 	Constants  []uint64
 }

@@ -26,6 +26,38 @@ func (b *Builder) MulAdd(x, y, z Value) Value { return b.apply(MulAdd, 0, x, y, 
 // MulSub returns z - x*y, rounded once.
 func (b *Builder) MulSub(x, y, z Value) Value { return b.apply(MulSub, 0, x, y, z) }
 
+// MulAddElement returns z + x*e, rounded once, where e is element i at p.
+func (b *Builder) MulAddElement(x Value, p Operand, i int, z Value) Value {
+	e := memory(p, i*p.Type.Size())
+	switch {
+	case b.Has(MulAddLane): // a plain load needs no vector pipe
+		b.Narrow(1, func() { e = b.register(e) })
+		return b.apply(MulAddLane, 0, x, Value{e}, z)
+	case b.target.Broadcasts && len(x) == 1:
+		e.Class = Constant
+		return b.MulAdd(x, Value{e}, z)
+	}
+	return b.MulAdd(x, b.Splat(p, i), z)
+}
+
+// MulAddShort returns the int32 z plus the exact products of the lanes of x and y,
+// which are int16, or else int8 and need [MulAddBytes]. Only the sum of all the
+// lanes of the result is the same on every target.
+func (b *Builder) MulAddShort(x, y, z Value) Value {
+	switch {
+	case b.laneType([]Value{x, y}) == I8:
+		return b.applyAs(Vector, I32, MulAddBytes, 0, x, y, z)
+	case b.Has(MulPairs):
+		return b.IntAdd(z, b.applyAs(Vector, I32, MulPairs, 0, x, y))
+	}
+	return b.applyAs(Vector, I32, MulAddPairs, 0, x, y, z)
+}
+
+// MulAddMixedBytes is MulAddShort for the unsigned bytes of x and the int8 of y. It needs [MulAddMixedBytes].
+func (b *Builder) MulAddMixedBytes(x, y, z Value) Value {
+	return b.applyAs(Vector, I32, MulAddMixedBytes, 0, x, y, z)
+}
+
 // MulLess returns x*y - z, rounded once. It needs [MulLess].
 func (b *Builder) MulLess(x, y, z Value) Value { return b.apply(MulLess, 0, x, y, z) }
 
@@ -95,14 +127,20 @@ func (b *Builder) RotateBytes(x Value, n int) Value {
 	for i := range b.Bytes() {
 		order[i/8] |= uint64(i&8|(i-n)&7) << (i % 8 * 8)
 	}
-	return b.apply(Shuffle, 0, x, b.constant(order))
+	return b.apply(Shuffle, 0, x, b.constant(x[0].Type, order))
+}
+
+// Zip interleaves the lanes of x and y within each 16 bytes. low has the lower
+// halves of those, and high the upper.
+func (b *Builder) Zip(x, y Value) (low, high Value) {
+	return b.apply(ZipLow, 0, x, y), b.apply(ZipHigh, 0, x, y)
 }
 
 // Zeros returns n vectors of zeros.
 func (b *Builder) Zeros(n int) Value {
 	x := make(Value, n)
 	for i := range x {
-		x[i] = b.define(Vector, Instr{Op: Zero})
+		x[i] = b.define(Vector, b.Type, Instr{Op: Zero})
 	}
 	return x
 }
@@ -111,18 +149,21 @@ func (b *Builder) Zeros(n int) Value {
 func (b *Builder) Const(x float64) Value { return b.Pattern(b.Encode(x)) }
 
 // Pattern returns the given bits in every lane.
-func (b *Builder) Pattern(bits uint64) Value {
-	if b.bits == 32 {
-		bits |= bits << 32
+func (b *Builder) Pattern(bits uint64) Value { return b.PatternOf(b.Type, bits) }
+
+// PatternOf is Pattern for lanes of the given type.
+func (b *Builder) PatternOf(t Type, bits uint64) Value {
+	for filled := t.Bits; filled < 64; filled *= 2 {
+		bits |= bits << filled
 	}
 	if b.target.Broadcasts {
-		return b.constant([]uint64{bits})
+		return b.constant(t, []uint64{bits})
 	}
-	return b.constant(slices.Repeat([]uint64{bits}, b.Bytes()/8))
+	return b.constant(t, slices.Repeat([]uint64{bits}, b.Bytes()/8))
 }
 
 // constant names the words in the pool, to which it adds them if they are new.
-func (b *Builder) constant(words []uint64) Value {
+func (b *Builder) constant(t Type, words []uint64) Value {
 	key := fmt.Sprint(words)
 	i, known := b.offsets[key]
 	if !known {
@@ -130,7 +171,7 @@ func (b *Builder) constant(words []uint64) Value {
 		b.offsets[key] = i
 		b.fn.Constants = append(b.fn.Constants, words...)
 	}
-	return Value{{Reg: b.pool.Reg, Class: Constant, Offset: 8 * i}}
+	return Value{{Reg: b.pool.Reg, Class: Constant, Offset: 8 * i, Type: t}}
 }
 
 // Halve combines the lower half of the first so many lanes of x with the upper half.
@@ -139,57 +180,4 @@ func (b *Builder) Halve(x Value, lanes int, combine func(x, y Value) Value) Valu
 	b.Narrow(lanes, func() { upper = b.apply(UpperHalf, 0, x) })
 	b.Narrow(lanes/2, func() { x = combine(x, upper) })
 	return x
-}
-
-func memory(p Operand, offset int) Operand {
-	return Operand{Reg: p.Reg, Class: Memory, Offset: p.Offset + offset}
-}
-
-// Plus returns the pointer so many bytes after o. It is good only for naming memory.
-func (o Operand) Plus(bytes int) Operand {
-	o.Offset += bytes
-	return o
-}
-
-// At names the n vectors at p. They are read where they are used: call Hold to
-// read them now.
-func (b *Builder) At(p Operand, n int) Value {
-	x := make(Value, n)
-	for i := range x {
-		x[i] = memory(p, i*b.Bytes())
-	}
-	return x
-}
-
-// Hold returns x in registers.
-func (b *Builder) Hold(x Value) Value {
-	held := make(Value, len(x))
-	for i, o := range x {
-		held[i] = b.register(o)
-	}
-	return held
-}
-
-// Store writes x to the memory that to names.
-func (b *Builder) Store(to, x Value) {
-	for i, o := range x {
-		b.emit(Instr{Op: Store, Args: append([]Operand{to[i], b.register(o)}, b.partial...)})
-	}
-}
-
-// Splat returns element i at p in every lane.
-func (b *Builder) Splat(p Operand, i int) Value {
-	return Value{b.define(Vector, Instr{Op: Splat, Args: []Operand{memory(p, i*b.bits/8)}})}
-}
-
-// Gather returns the vector x[index[0]], x[index[1]] and so on. It jumps to
-// outside at an index that is not below length.
-func (b *Builder) Gather(x, length, index Operand, outside string) Value {
-	result, scratch := b.define(Vector, Instr{Op: Reserve}), b.define(Vector, Instr{Op: Reserve})
-	for lane := range b.width / b.Size() {
-		i := b.define(Integer, Instr{Op: LoadIndex, Args: []Operand{memory(index, 4*lane)}})
-		b.emit(Instr{Op: JumpNotBelow, Args: []Operand{i, length}, Name: outside})
-		b.emit(Instr{Op: Insert, Dst: result, Args: []Operand{result, x, i, scratch}, Imm: lane})
-	}
-	return Value{result}
 }

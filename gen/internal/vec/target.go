@@ -5,6 +5,8 @@ import "slices"
 // Target is an instruction set: what a Builder must know of it, and how its
 // kernels become a file.
 type Target struct {
+	// Name is that of the backend which it serves, as in package backend.
+	Name string
 	// Bytes is the size of a vector: 32 or 64. Narrower registers are taken in pairs.
 	Bytes int
 	// Vectors and Integers are the numbers of registers.
@@ -14,8 +16,6 @@ type Target struct {
 	Masks int
 	// Broadcasts says that one word in memory can stand for a vector full of it.
 	Broadcasts bool
-	// ShortStrides says that its prefetchers do best when a loop moves on a line at a time.
-	ShortStrides bool
 	// Optional lists the optional operations that it has.
 	Optional []Op
 	// MemoryArgs lists for each operation the arguments of which one may be in memory.
@@ -25,6 +25,12 @@ type Target struct {
 	Overwrites map[Op][]int
 	// Assemble returns the Go assembly file that defines funcs.
 	Assemble func(funcs []Func) ([]byte, error)
+}
+
+// With returns the target with one more optional operation.
+func (t Target) With(op Op) Target {
+	t.Optional = append(slices.Clone(t.Optional), op)
+	return t
 }
 
 // Has reports whether the target has an optional operation.
@@ -39,5 +45,5 @@ func (b *Builder) Lanes() int { return b.target.Bytes / b.Size() }
 // Registers is the number of vectors that can be held at once.
 func (b *Builder) Registers() int { return b.target.Vectors }
 
-// LikesShortStrides reports [Target.ShortStrides].
-func (b *Builder) LikesShortStrides() bool { return b.target.ShortStrides }
+// Backend returns [Target.Name].
+func (b *Builder) Backend() string { return b.target.Name }

@@ -5,33 +5,31 @@ package backend
 import (
 	"runtime"
 
-	"golang.org/x/sys/cpu"
+	"github.com/klauspost/cpuid/v2"
 )
 
-// Available returns the tiers that suit this processor, the fastest first.
-// Package cpu also asks the operating system, and honours GODEBUG.
-func Available() []Tier {
-	x := &cpu.X86
-	return tiers(features{
-		avx2:   x.HasAVX && x.HasAVX2 && x.HasFMA,
-		avx512: x.HasAVX512 && x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL && x.HasAVX512BW && x.HasBMI2,
-		vbmi2:  x.HasAVX512VBMI2,
-	}, runtime.GOOS)
-}
+func detect() processor { return describe(usable, runtime.GOOS) }
 
-type features struct{ avx2, avx512, vbmi2 bool }
-
-func tiers(has features, goos string) []Tier {
-	// Skylake and Cascade Lake lower their clock under 512-bit work. VBMI2 came after them.
-	keepsClock := has.vbmi2
-	// Some macOS kernels lose the mask registers in a signal.
-	keepsMasks := goos != "darwin"
-	switch {
-	case !has.avx2:
-		return []Tier{Go}
-	case has.avx512 && keepsClock && keepsMasks:
-		return []Tier{AVX512, AVX2, Go}
-	default:
-		return []Tier{AVX2, Go}
+func describe(has test, goos string) processor {
+	if !has(features{"avx": cpuid.AVX, "avx2": cpuid.AVX2, "fma": cpuid.FMA3, "f16c": cpuid.F16C}) {
+		return processor{tiers: []Tier{Go}}
 	}
+	p := processor{tiers: []Tier{AVX2, Go}}
+	if has(features{"avxvnni": cpuid.AVXVNNI}) {
+		p.byteDots = append(p.byteDots, AVX2)
+	}
+	// Some macOS kernels lose the mask registers in a signal.
+	if goos == "darwin" || !has(features{
+		"avx512": cpuid.AVX512F, "avx512f": cpuid.AVX512F, "avx512dq": cpuid.AVX512DQ,
+		"avx512vl": cpuid.AVX512VL, "avx512bw": cpuid.AVX512BW, "bmi2": cpuid.BMI2,
+	}) {
+		return p
+	}
+	p.tiers = []Tier{AVX512, AVX2, Go}
+	if has(features{"avx512vnni": cpuid.AVX512VNNI}) {
+		p.byteDots = append(p.byteDots, AVX512)
+	}
+	// Skylake and Cascade Lake lower their clock under 512-bit work. VBMI2 came after them.
+	p.throttles = !has(features{"avx512vbmi2": cpuid.AVX512VBMI2})
+	return p
 }

@@ -2,6 +2,13 @@
 
 package backend
 
-// Available returns the tiers that suit this processor, the fastest first.
-// Go itself requires NEON on arm64.
-func Available() []Tier { return []Tier{NEON, Go} }
+import "github.com/klauspost/cpuid/v2"
+
+// detect need not ask for NEON, which Go itself requires on arm64.
+func detect() processor {
+	p := processor{tiers: []Tier{NEON, Go}}
+	if usable(features{"asimddp": cpuid.ASIMDDP}) {
+		p.byteDots = []Tier{NEON}
+	}
+	return p
+}

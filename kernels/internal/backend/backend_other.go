@@ -2,5 +2,5 @@
 
 package backend
 
-// Available returns the only tier that this build has.
-func Available() []Tier { return []Tier{Go} }
+// detect returns the only tier that this build has.
+func detect() processor { return processor{tiers: []Tier{Go}} }

@@ -52,14 +52,3 @@ func Unary(function string, lenDst, lenX int) string {
 	}
 	return function + ": dst partly overlaps x"
 }
-
-// Binary is Unary for two inputs.
-func Binary[T any](function string, dst, x, y []T) string {
-	switch {
-	case len(dst) != len(x) || Shifted(dst, x):
-		return Unary(function, len(dst), len(x))
-	case len(x) != len(y):
-		return Lengths(function, "x", len(x), "y", len(y))
-	}
-	return function + ": dst partly overlaps y"
-}

@@ -43,6 +43,30 @@ func Scattered[T any](x []T, index []int32) *T {
 	return unsafe.SliceData(x)
 }
 
+// InRows is In for the first n elements of m rows.
+func InRows[T any](x []T, m, n, stride int) *T {
+	for i := range m {
+		In(x[i*stride:][:n])
+	}
+	return unsafe.SliceData(x)
+}
+
+// OutRows is Out for the first n elements of m rows.
+func OutRows[T any](x []T, m, n, stride int) *T {
+	for i := range m {
+		Out(x[i*stride:][:n])
+	}
+	return unsafe.SliceData(x)
+}
+
+// InPanels is InRows for n columns in panels of a width, which lie step apart.
+func InPanels[T any](x []T, m, n, stride, width, step int) *T {
+	for panel := range n / width {
+		InRows(x[panel*step:], m, width, stride)
+	}
+	return unsafe.SliceData(x)
+}
+
 // address hides p from escape analysis. The detector does not keep it, and
 // arguments should stay on the stack as they do in an ordinary build.
 //

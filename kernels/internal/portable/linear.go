@@ -1,5 +1,8 @@
 package portable
 
+// Axpy computes y += alpha*x.
+func Axpy(alpha float64, x, y []float64) { AxpyTo(y, alpha, x, y) }
+
 // AxpyTo computes dst = alpha*x + y.
 func AxpyTo(dst []float64, alpha float64, x, y []float64) {
 	dst, y = dst[:len(x)], y[:len(x)]

@@ -12,8 +12,13 @@ const Block = 2 * lanes
 // oneToTwo returns the number in [1, 2) whose fraction is the top of random.
 func oneToTwo(random word) float64 { return fromBits(random>>(8*size-mantissa) | bias<<mantissa) }
 
-// Uniform fills dst, a whole number of blocks, with draws from [0, 1).
-func Uniform(dst []float64, g *sfc.Generator) {
+// Uniform fills dst and then last, each a whole number of blocks, with draws from [0, 1).
+func Uniform(dst, last []float64, state []uint64) {
+	uniform(dst, (*sfc.Generator)(state))
+	uniform(last, (*sfc.Generator)(state))
+}
+
+func uniform(dst []float64, g *sfc.Generator) {
 	var random [sfc.Lanes]uint64
 	for ; len(dst) >= lanes; dst = dst[lanes:] {
 		g.Draw(&random)
@@ -23,9 +28,14 @@ func Uniform(dst []float64, g *sfc.Generator) {
 	}
 }
 
-// Normal fills dst, a whole number of blocks, with draws from N(0, 1).
-// Element i of each line of a block belongs to one Box-Muller pair.
-func Normal(dst []float64, g *sfc.Generator) {
+// Normal is Uniform with draws from N(0, 1).
+func Normal(dst, last []float64, state []uint64) {
+	normal(dst, (*sfc.Generator)(state))
+	normal(last, (*sfc.Generator)(state))
+}
+
+// normal gives element i of each line of a block to one Box-Muller pair.
+func normal(dst []float64, g *sfc.Generator) {
 	var forRadius, forAngle [sfc.Lanes]uint64
 	for ; len(dst) >= Block; dst = dst[Block:] {
 		g.Draw(&forRadius)

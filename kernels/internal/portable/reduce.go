@@ -1,7 +1,7 @@
 package portable
 
 import (
-	"fmt"
+	"math"
 	"slices"
 )
 
@@ -83,6 +83,18 @@ func Dot(x, y []float64) float64 {
 	return fold(totals[:], x, y)
 }
 
+// DotStream is Dot.
+func DotStream(x, y []float64) float64 { return Dot(x, y) }
+
+// DotHalves stores the Dot of the first halves of x and y in dst, and then that of the second.
+func DotHalves(dst, x, y []float64) {
+	n := len(x) / 2
+	dst[0], dst[1] = Dot(x[:n], y[:n]), Dot(x[n:], y[n:])
+}
+
+// DotAndSquares stores x·y, x·x and y·y in dst.
+func DotAndSquares(dst, x, y []float64) { dst[0], dst[1], dst[2] = Dot(x, y), Dot(x, x), Dot(y, y) }
+
 var ones = slices.Repeat([]float64{1}, lanes)
 
 // Sum returns Σ x[i].
@@ -116,26 +128,22 @@ func SquaredDistance(x, y []float64) float64 {
 	return fold(totals[:], d, d)
 }
 
-// SparseDot returns Σ value[i]*x[index[i]]. It panics in the name of function
-// at an index outside x.
-func SparseDot(function string, index []int32, value, x []float64) float64 {
+// SparseDot returns Σ value[i]*x[index[i]], or NaN if an index is outside x.
+func SparseDot(index []int32, value, x []float64) float64 {
 	var totals [lanes]float64
-	var buffer [run]float64
-	gather := func(n int) []float64 {
-		for i, j := range index[:n] {
-			if j < 0 || int(j) >= len(x) {
-				panic(fmt.Sprintf("%s: index %d is out of range: len(x) = %d", function, j, len(x)))
-			}
-			buffer[i] = x[j]
-		}
-		return buffer[:n]
-	}
+	var gathered [run]float64
 	for len(index) >= lanes {
 		n := min(run, len(index)&^(lanes-1))
-		addRun(&totals, gather(n), value[:n])
+		if Gather(gathered[:n], x, index[:n]) > 0 {
+			return float64(math.NaN())
+		}
+		addRun(&totals, gathered[:n], value[:n])
 		index, value = index[n:], value[n:]
 	}
-	return fold(totals[:], gather(len(index)), value)
+	if Gather(gathered[:], x, index) > 0 {
+		return float64(math.NaN())
+	}
+	return fold(totals[:], gathered[:len(index)], value)
 }
 
 // NormScale takes a plain sum of squares. It returns 1 if that can be trusted,

@@ -2,6 +2,9 @@
 
 package portable32
 
+// Axpy computes y += alpha*x.
+func Axpy(alpha float32, x, y []float32) { AxpyTo(y, alpha, x, y) }
+
 // AxpyTo computes dst = alpha*x + y.
 func AxpyTo(dst []float32, alpha float32, x, y []float32) {
 	dst, y = dst[:len(x)], y[:len(x)]

@@ -2,6 +2,8 @@
 
 package portable32
 
+import "slices"
+
 // Gather sets dst[i] to x[index[i]]. It stops at an index outside x, and returns
 // how many are left.
 func Gather(dst, x []float32, index []int32) (left int) {
@@ -25,6 +27,27 @@ func ScatterAdd(y []float32, index []int32, x []float32) (left int) {
 		y[j] += x[i]
 	}
 	return 0
+}
+
+// SparseDotBatch sets dst[i] to the SparseDot of row i. It stops at a row with an
+// index outside x, and returns how many rows are left.
+func SparseDotBatch(dst []float32, start []int, index []int32, value, x []float32) (left int) {
+	outside := func(j int32) bool { return j < 0 || int(j) >= len(x) }
+	for i := range dst {
+		from, to := start[i]-start[0], start[i+1]-start[0]
+		if dst[i] = SparseDot(index[from:to], value[from:to], x); dst[i] != dst[i] && slices.ContainsFunc(index[from:to], outside) {
+			return len(dst) - i
+		}
+	}
+	return 0
+}
+
+// AffineRows applies Affine to each row.
+func AffineRows(dst, x []float32, start []int, scale, shift []float32) {
+	for i := range scale {
+		from, to := start[i]-start[0], start[i+1]-start[0]
+		Affine(dst[from:to], x[from:to], scale[i], shift[i])
+	}
 }
 
 // Affine computes dst = scale*x + shift, and rounds the product.
