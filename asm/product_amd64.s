@@ -2532,46 +2532,22 @@ loop2:
 	MOVQ    AX, R8
 	MOVQ    CX, R9
 	MOVQ    BX, R10
-	CMPQ    R10, $+16
+	CMPQ    R10, $+4
 	JLT     end3
 	PCALIGN $0x40
 
 loop4:
 	VMOVUPS (R9), Y0
 	VMOVUPS Y0, (R8)
-	VMOVUPS 32(R9), Y0
-	VMOVUPS Y0, 32(R8)
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(R8)
-	VMOVUPS 96(R9), Y0
-	VMOVUPS Y0, 96(R8)
-	ADDQ    $+128, R8
-	ADDQ    $+128, R9
-	ADDQ    $-16, R10
-	CMPQ    R10, $+16
+	ADDQ    $+32, R8
+	ADDQ    $+32, R9
+	ADDQ    $-4, R10
+	CMPQ    R10, $+4
 	JGE     loop4
 
 end3:
 	CMPQ    R10, $+1
-	JLT     done5
-	TESTQ   $+8, R10
-	JEQ     skip6
-	VMOVUPS (R9), Y0
-	VMOVUPS Y0, (R8)
-	VMOVUPS 32(R9), Y0
-	VMOVUPS Y0, 32(R8)
-	ADDQ    $+64, R8
-	ADDQ    $+64, R9
-
-skip6:
-	TESTQ   $+4, R10
-	JEQ     skip7
-	VMOVUPS (R9), Y0
-	VMOVUPS Y0, (R8)
-	ADDQ    $+32, R8
-	ADDQ    $+32, R9
-
-skip7:
+	JLT     done7
 	TESTQ   $+2, R10
 	JEQ     skip8
 	VMOVUPS (R9), X0
@@ -2588,7 +2564,7 @@ skip8:
 	ADDQ   $+8, R9
 
 skip9:
-done5:
+done7:
 	LEAQ (AX)(SI*8), AX
 	LEAQ (CX)(DI*8), CX
 	ADDQ $-1, DX
@@ -2615,48 +2591,22 @@ loop2:
 	MOVQ    AX, R8
 	MOVQ    CX, R9
 	MOVQ    BX, R10
-	CMPQ    R10, $+32
+	CMPQ    R10, $+8
 	JLT     end3
 	PCALIGN $0x40
 
 loop4:
 	VMOVUPS (R9), Y0
 	VMOVUPS Y0, (R8)
-	VMOVUPS 32(R9), Y0
-	VMOVUPS Y0, 32(R8)
-	VMOVUPS 64(R9), Y0
-	VMOVUPS Y0, 64(R8)
-	VMOVUPS 96(R9), Y0
-	VMOVUPS Y0, 96(R8)
-	ADDQ    $+128, R8
-	ADDQ    $+128, R9
-	ADDQ    $-32, R10
-	CMPQ    R10, $+32
+	ADDQ    $+32, R8
+	ADDQ    $+32, R9
+	ADDQ    $-8, R10
+	CMPQ    R10, $+8
 	JGE     loop4
 
 end3:
 	CMPQ    R10, $+1
-	JLT     done5
-	TESTQ   $+16, R10
-	JEQ     skip6
-	VMOVUPS (R9), Y0
-	VMOVUPS Y0, (R8)
-	VMOVUPS 32(R9), Y0
-	VMOVUPS Y0, 32(R8)
-	ADDQ    $+64, R8
-	ADDQ    $+64, R9
-	TESTQ   $+15, R10
-	JEQ     done5
-
-skip6:
-	TESTQ   $+8, R10
-	JEQ     skip7
-	VMOVUPS (R9), Y0
-	VMOVUPS Y0, (R8)
-	ADDQ    $+32, R8
-	ADDQ    $+32, R9
-
-skip7:
+	JLT     done7
 	TESTQ   $+4, R10
 	JEQ     skip8
 	VMOVUPS (R9), X0
@@ -2681,7 +2631,7 @@ skip9:
 	ADDQ   $+4, R9
 
 skip10:
-done5:
+done7:
 	LEAQ (AX)(SI*4), AX
 	LEAQ (CX)(DI*4), CX
 	ADDQ $-1, DX

@@ -3001,45 +3001,23 @@ loop2:
 	ADD $0, R0, R6
 	ADD $0, R1, R7
 	ADD $0, R3, R8
-	CMP $16, R8
+	CMP $4, R8
 	BLT end3
 
 loop4:
 	FLDPQ 0(R7), (F0, F1)
 	FSTPQ (F0, F1), 0(R6)
-	FLDPQ 32(R7), (F0, F1)
-	FSTPQ (F0, F1), 32(R6)
-	FLDPQ 64(R7), (F0, F1)
-	FSTPQ (F0, F1), 64(R6)
-	FLDPQ 96(R7), (F0, F1)
-	FSTPQ (F0, F1), 96(R6)
-	ADD $128, R6, R6
-	ADD $128, R7, R7
-	SUB $16, R8, R8
-	CMP $16, R8
+	ADD $32, R6, R6
+	ADD $32, R7, R7
+	SUB $4, R8, R8
+	CMP $4, R8
 	BGE loop4
 
 end3:
+
+pieces5:
 	CMP $1, R8
-	BLT done5
-	TST $8, R8
-	BEQ skip6
-	FLDPQ 0(R7), (F0, F1)
-	FSTPQ (F0, F1), 0(R6)
-	FLDPQ 32(R7), (F0, F1)
-	FSTPQ (F0, F1), 32(R6)
-	ADD $64, R6, R6
-	ADD $64, R7, R7
-
-skip6:
-	TST $4, R8
-	BEQ skip7
-	FLDPQ 0(R7), (F0, F1)
-	FSTPQ (F0, F1), 0(R6)
-	ADD $32, R6, R6
-	ADD $32, R7, R7
-
-skip7:
+	BLT done7
 	TST $2, R8
 	BEQ skip8
 	FMOVQ 0(R7), F0
@@ -3057,7 +3035,9 @@ skip8:
 
 skip9:
 
-done5:
+done7:
+
+done6:
 	ADD R4<<3, R0, R0
 	ADD R5<<3, R1, R1
 	SUB $1, R2, R2
@@ -3082,47 +3062,23 @@ loop2:
 	ADD $0, R0, R6
 	ADD $0, R1, R7
 	ADD $0, R3, R8
-	CMP $32, R8
+	CMP $8, R8
 	BLT end3
 
 loop4:
 	FLDPQ 0(R7), (F0, F1)
 	FSTPQ (F0, F1), 0(R6)
-	FLDPQ 32(R7), (F0, F1)
-	FSTPQ (F0, F1), 32(R6)
-	FLDPQ 64(R7), (F0, F1)
-	FSTPQ (F0, F1), 64(R6)
-	FLDPQ 96(R7), (F0, F1)
-	FSTPQ (F0, F1), 96(R6)
-	ADD $128, R6, R6
-	ADD $128, R7, R7
-	SUB $32, R8, R8
-	CMP $32, R8
+	ADD $32, R6, R6
+	ADD $32, R7, R7
+	SUB $8, R8, R8
+	CMP $8, R8
 	BGE loop4
 
 end3:
+
+pieces5:
 	CMP $1, R8
-	BLT done5
-	TST $16, R8
-	BEQ skip6
-	FLDPQ 0(R7), (F0, F1)
-	FSTPQ (F0, F1), 0(R6)
-	FLDPQ 32(R7), (F0, F1)
-	FSTPQ (F0, F1), 32(R6)
-	ADD $64, R6, R6
-	ADD $64, R7, R7
-	TST $15, R8
-	BEQ done5
-
-skip6:
-	TST $8, R8
-	BEQ skip7
-	FLDPQ 0(R7), (F0, F1)
-	FSTPQ (F0, F1), 0(R6)
-	ADD $32, R6, R6
-	ADD $32, R7, R7
-
-skip7:
+	BLT done7
 	TST $4, R8
 	BEQ skip8
 	FMOVQ 0(R7), F0
@@ -3148,7 +3104,9 @@ skip9:
 
 skip10:
 
-done5:
+done7:
+
+done6:
 	ADD R4<<2, R0, R0
 	ADD R5<<2, R1, R1
 	SUB $1, R2, R2

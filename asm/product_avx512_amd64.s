@@ -6101,7 +6101,7 @@ end1:
 	RET
 
 // func CopyRowsF64AVX512(dst *float64, x *float64, m int, n int, ldd int, ldx int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, BMI2
 TEXT ·CopyRowsF64AVX512(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ x+8(FP), CX
@@ -6116,48 +6116,40 @@ loop2:
 	MOVQ    AX, R8
 	MOVQ    CX, R9
 	MOVQ    BX, R10
-	CMPQ    R10, $+32
+	CMPQ    R10, $+8
 	JLT     end3
 	PCALIGN $0x40
 
 loop4:
 	VMOVUPS (R9), Z0
 	VMOVUPS Z0, (R8)
-	VMOVUPS 64(R9), Z0
-	VMOVUPS Z0, 64(R8)
-	VMOVUPS 128(R9), Z0
-	VMOVUPS Z0, 128(R8)
-	VMOVUPS 192(R9), Z0
-	VMOVUPS Z0, 192(R8)
-	ADDQ    $+256, R8
-	ADDQ    $+256, R9
-	ADDQ    $-32, R10
-	CMPQ    R10, $+32
+	ADDQ    $+64, R8
+	ADDQ    $+64, R9
+	ADDQ    $-8, R10
+	CMPQ    R10, $+8
 	JGE     loop4
 
 end3:
+	CMPQ      R10, $+1
+	JLT       done6
+	LEAQ      64(R8), R11
+	TESTQ     $+4032, R11
+	JEQ       pieces5
+	LEAQ      64(R9), R11
+	TESTQ     $+4032, R11
+	JEQ       pieces5
+	MOVQ      R10, R11
+	ANDQ      $0x07, R11
+	MOVQ      $-1, R12
+	BZHIQ     R11, R12, R12
+	KMOVW     R12, K1
+	VMOVUPD.Z (R9), K1, Z0
+	VMOVUPD   Z0, K1, (R8)
+	JMP       done6
+
+pieces5:
 	CMPQ    R10, $+1
-	JLT     done5
-	TESTQ   $+16, R10
-	JEQ     skip6
-	VMOVUPS (R9), Z0
-	VMOVUPS Z0, (R8)
-	VMOVUPS 64(R9), Z0
-	VMOVUPS Z0, 64(R8)
-	ADDQ    $+128, R8
-	ADDQ    $+128, R9
-	TESTQ   $+15, R10
-	JEQ     done5
-
-skip6:
-	TESTQ   $+8, R10
-	JEQ     skip7
-	VMOVUPS (R9), Z0
-	VMOVUPS Z0, (R8)
-	ADDQ    $+64, R8
-	ADDQ    $+64, R9
-
-skip7:
+	JLT     done7
 	TESTQ   $+4, R10
 	JEQ     skip8
 	VMOVUPS (R9), Y0
@@ -6182,7 +6174,8 @@ skip9:
 	ADDQ   $+8, R9
 
 skip10:
-done5:
+done7:
+done6:
 	LEAQ (AX)(SI*8), AX
 	LEAQ (CX)(DI*8), CX
 	ADDQ $-1, DX
@@ -6194,7 +6187,7 @@ end1:
 	RET
 
 // func CopyRowsF32AVX512(dst *float32, x *float32, m int, n int, ldd int, ldx int)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, BMI2
 TEXT ·CopyRowsF32AVX512(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ x+8(FP), CX
@@ -6209,50 +6202,40 @@ loop2:
 	MOVQ    AX, R8
 	MOVQ    CX, R9
 	MOVQ    BX, R10
-	CMPQ    R10, $+64
+	CMPQ    R10, $+16
 	JLT     end3
 	PCALIGN $0x40
 
 loop4:
 	VMOVUPS (R9), Z0
 	VMOVUPS Z0, (R8)
-	VMOVUPS 64(R9), Z0
-	VMOVUPS Z0, 64(R8)
-	VMOVUPS 128(R9), Z0
-	VMOVUPS Z0, 128(R8)
-	VMOVUPS 192(R9), Z0
-	VMOVUPS Z0, 192(R8)
-	ADDQ    $+256, R8
-	ADDQ    $+256, R9
-	ADDQ    $-64, R10
-	CMPQ    R10, $+64
+	ADDQ    $+64, R8
+	ADDQ    $+64, R9
+	ADDQ    $-16, R10
+	CMPQ    R10, $+16
 	JGE     loop4
 
 end3:
+	CMPQ      R10, $+1
+	JLT       done6
+	LEAQ      64(R8), R11
+	TESTQ     $+4032, R11
+	JEQ       pieces5
+	LEAQ      64(R9), R11
+	TESTQ     $+4032, R11
+	JEQ       pieces5
+	MOVQ      R10, R11
+	ANDQ      $0x0f, R11
+	MOVQ      $-1, R12
+	BZHIQ     R11, R12, R12
+	KMOVW     R12, K1
+	VMOVUPS.Z (R9), K1, Z0
+	VMOVUPS   Z0, K1, (R8)
+	JMP       done6
+
+pieces5:
 	CMPQ    R10, $+1
-	JLT     done5
-	TESTQ   $+32, R10
-	JEQ     skip6
-	VMOVUPS (R9), Z0
-	VMOVUPS Z0, (R8)
-	VMOVUPS 64(R9), Z0
-	VMOVUPS Z0, 64(R8)
-	ADDQ    $+128, R8
-	ADDQ    $+128, R9
-	TESTQ   $+31, R10
-	JEQ     done5
-
-skip6:
-	TESTQ   $+16, R10
-	JEQ     skip7
-	VMOVUPS (R9), Z0
-	VMOVUPS Z0, (R8)
-	ADDQ    $+64, R8
-	ADDQ    $+64, R9
-	TESTQ   $+15, R10
-	JEQ     done5
-
-skip7:
+	JLT     done7
 	TESTQ   $+8, R10
 	JEQ     skip8
 	VMOVUPS (R9), Y0
@@ -6285,7 +6268,8 @@ skip10:
 	ADDQ   $+4, R9
 
 skip11:
-done5:
+done7:
+done6:
 	LEAQ (AX)(SI*4), AX
 	LEAQ (CX)(DI*4), CX
 	ADDQ $-1, DX

@@ -146,8 +146,10 @@ func pack(b *vec.Builder) {
 func copyRows(b *vec.Builder) {
 	dst, x, m, n, ldd, ldx := b.Array("dst"), b.Array("x"), b.Count("m"), b.Count("n"), b.Count("ldd"), b.Count("ldx")
 	b.Loop(m, 1, func() {
-		to, from := b.Copy(dst), b.Copy(x)
-		sweepUnaligned(b, b.Copy(n), arrays{to, from}, func(at cursor) { b.Store(at(to), at(from)) })
+		row, left := arrays{b.Copy(dst), b.Copy(x)}, b.Copy(n)
+		step := func(at cursor) { b.Store(at(row[0]), at(row[1])) }
+		b.Loop(left, b.Lanes(), func() { row.cover(b, b.Lanes(), step) })
+		row.maskedRemainder(b, left, step)
 		b.Skip(dst, ldd)
 		b.Skip(x, ldx)
 	})

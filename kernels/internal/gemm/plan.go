@@ -25,6 +25,8 @@ const (
 	mostWidth = 4 * line
 	// rowGroup is a multiple of the rows of every tile.
 	rowGroup = 24
+	// Up to fewRows, to pack a block takes a good part of the time.
+	fewRows = 48
 
 	// streamedDepth is the rows of b that are read at once where it lies beyond the
 	// cache: no more streams than the prefetchers follow.
@@ -51,8 +53,12 @@ func planFor(b Matrix, m, n, k int, alpha float64) plan {
 			p.inPlace = true
 		}
 	}
-	p.depth = evenly(k, depth, line)
-	p.columns = evenly(n, blockElements/panelStep(p.depth, p.width)*p.width, p.width)
+	if m <= fewRows && !p.inPlace { // the block is then best left in the first-level cache
+		p.depth, p.columns = evenly(k, min(depth, backend.L1*2/3/size/mostWidth), line), evenly(n, mostWidth, p.width)
+	} else {
+		p.depth = evenly(k, depth, line)
+		p.columns = evenly(n, blockElements/panelStep(p.depth, p.width)*p.width, p.width)
+	}
 	p.rows = backend.MostWork * backend.TermsPerElement / (p.depth * p.columns)
 	if p.rows = min(p.rows, mostRows); p.rows > rowGroup {
 		p.rows -= p.rows % rowGroup
