@@ -45,3 +45,17 @@ func ExpShiftedF64(dst *float64, x *float64, n int, shift float64)
 //
 //go:noescape
 func ExpShiftedF32(dst *float32, x *float32, n int, shift float32)
+
+// SubTwiceF64 computes
+//
+//	for i := range n { dst[i] = x[i] - first - second }
+//
+//go:noescape
+func SubTwiceF64(dst *float64, x *float64, n int, first float64, second float64)
+
+// SubTwiceF32 computes
+//
+//	for i := range n { dst[i] = x[i] - first - second }
+//
+//go:noescape
+func SubTwiceF32(dst *float32, x *float32, n int, first float32, second float32)

@@ -676,17 +676,15 @@ GLOBL constantsSigmoidF64<>(SB), RODATA|NOPTR, $672
 // func SigmoidF64(dst *float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·SigmoidF64(SB), NOSPLIT, $0-24
-	LEAQ constantsSigmoidF64<>+0(SB), AX
-	MOVQ dst+0(FP), CX
-	MOVQ x+8(FP), DX
-	MOVQ n+16(FP), BX
-
-retry1:
+	LEAQ    constantsSigmoidF64<>+0(SB), AX
+	MOVQ    dst+0(FP), CX
+	MOVQ    x+8(FP), DX
+	MOVQ    n+16(FP), BX
 	CMPQ    BX, $+12
-	JLT     end4
+	JLT     end5
 	PCALIGN $0x40
 
-loop5:
+loop6:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -702,7 +700,7 @@ loop5:
 	VANDPD       Y2, Y1, Y2
 	VMOVMSKPS    Y2, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      64(AX), Y0
 	VMOVUPS      (DX), Y1
 	VORPD        Y0, Y1, Y1
@@ -807,9 +805,159 @@ loop5:
 	ADDQ         $+96, DX
 	ADDQ         $-12, BX
 	CMPQ         BX, $+12
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+12
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      (AX), Y3
+	VANDPD       Y3, Y0, Y4
+	VANDPD       Y3, Y1, Y5
+	VANDPD       Y3, Y2, Y3
+	VMOVUPS      32(AX), Y6
+	VCMPPD       $0x11, Y6, Y4, Y4
+	VCMPPD       $0x11, Y6, Y5, Y5
+	VCMPPD       $0x11, Y6, Y3, Y6
+	VMOVUPS      64(AX), Y3
+	VORPD        Y3, Y0, Y0
+	VORPD        Y3, Y1, Y1
+	VORPD        Y3, Y2, Y3
+	VMOVUPS      576(AX), Y2
+	VCMPPD       $0x11, Y2, Y0, Y0
+	VCMPPD       $0x11, Y2, Y1, Y1
+	VCMPPD       $0x11, Y2, Y3, Y2
+	VORPD        Y0, Y4, Y0
+	VORPD        Y1, Y5, Y1
+	VORPD        Y2, Y6, Y2
+	VANDPD       Y1, Y0, Y1
+	VANDPD       Y2, Y1, Y2
+	VMOVMSKPS    Y2, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      64(AX), Y0
+	VMOVUPS      (DX), Y1
+	VORPD        Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VORPD        Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VORPD        Y0, Y3, Y0
+	VMOVUPS      96(AX), Y3
+	VMOVUPS      128(AX), Y4
+	VMOVUPS      Y4, Y5
+	VFMADD231PD  Y3, Y1, Y5
+	VMOVUPS      Y4, Y6
+	VFMADD231PD  Y3, Y2, Y6
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPS      128(AX), Y3
+	VSUBPD       Y3, Y5, Y7
+	VSUBPD       Y3, Y6, Y8
+	VSUBPD       Y3, Y4, Y3
+	VMOVUPS      192(AX), Y9
+	VMOVUPS      Y1, Y10
+	VFNMADD231PD Y9, Y7, Y10
+	VMOVUPS      Y2, Y11
+	VFNMADD231PD Y9, Y8, Y11
+	VFNMADD213PD Y0, Y3, Y9
+	VMOVUPS      160(AX), Y12
+	VFNMADD231PD Y12, Y7, Y10
+	VFNMADD231PD Y12, Y8, Y11
+	VFNMADD231PD Y12, Y3, Y9
+	VMOVUPS      224(AX), Y3
+	VMOVUPS      256(AX), Y7
+	VMOVUPS      Y7, Y8
+	VFMADD231PD  Y3, Y10, Y8
+	VMOVUPS      Y7, Y12
+	VFMADD231PD  Y3, Y11, Y12
+	VFMADD231PD  Y3, Y9, Y7
+	VMOVUPS      288(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      320(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      352(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      384(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      416(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      448(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      480(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      512(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      544(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      544(AX), Y7
+	VFMADD213PD  Y7, Y8, Y10
+	VFMADD213PD  Y7, Y12, Y11
+	VFMADD231PD  Y9, Y3, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VPADDQ       Y5, Y10, Y5
+	VPADDQ       Y6, Y11, Y6
+	VPADDQ       Y4, Y7, Y4
+	VMOVUPS      576(AX), Y3
+	VCMPPD       $0x11, Y3, Y1, Y1
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VCMPPD       $0x11, Y3, Y0, Y3
+	VANDNPS      Y5, Y1, Y1
+	VANDNPS      Y6, Y2, Y2
+	VANDNPS      Y4, Y3, Y3
+	VXORPS       X0, X0, X0
+	VMOVUPS      (DX), Y4
+	VCMPPD       $0x11, Y0, Y4, Y4
+	VMOVUPS      32(DX), Y5
+	VCMPPD       $0x11, Y0, Y5, Y5
+	VMOVUPS      64(DX), Y6
+	VCMPPD       $0x11, Y0, Y6, Y0
+	VMOVUPS      544(AX), Y6
+	VBLENDVPS    Y4, Y1, Y6, Y4
+	VBLENDVPS    Y5, Y2, Y6, Y5
+	VBLENDVPS    Y0, Y3, Y6, Y6
+	VMOVUPS      544(AX), Y0
+	VADDPD       Y0, Y1, Y1
+	VADDPD       Y0, Y2, Y2
+	VADDPD       Y0, Y3, Y0
+	VDIVPD       Y1, Y4, Y1
+	VDIVPD       Y2, Y5, Y2
+	VDIVPD       Y0, Y6, Y0
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y2, 32(CX)
+	VMOVUPS      Y0, 64(CX)
+	ADDQ         $+96, CX
+	ADDQ         $+96, DX
+	ADDQ         $-12, BX
+	CMPQ         BX, $+12
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+4
 	JLT  rest3
 
@@ -860,9 +1008,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+2, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X0
 	VORPD        64(AX), X0, X1
 	VMOVUPS      576(AX), X2
@@ -905,9 +1053,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+1, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X0
 	VORPD        64(AX), X0, X1
 	VMOVSD       576(AX), X2
@@ -950,8 +1098,8 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
-done8:
+skip13:
+done11:
 	VZEROUPPER
 	RET
 
@@ -1020,17 +1168,15 @@ GLOBL constantsSigmoidF32<>(SB), RODATA|NOPTR, $480
 // func SigmoidF32(dst *float32, x *float32, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·SigmoidF32(SB), NOSPLIT, $0-24
-	LEAQ constantsSigmoidF32<>+0(SB), AX
-	MOVQ dst+0(FP), CX
-	MOVQ x+8(FP), DX
-	MOVQ n+16(FP), BX
-
-retry1:
+	LEAQ    constantsSigmoidF32<>+0(SB), AX
+	MOVQ    dst+0(FP), CX
+	MOVQ    x+8(FP), DX
+	MOVQ    n+16(FP), BX
 	CMPQ    BX, $+24
-	JLT     end4
+	JLT     end5
 	PCALIGN $0x40
 
-loop5:
+loop6:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -1046,7 +1192,7 @@ loop5:
 	VANDPS       Y2, Y1, Y2
 	VMOVMSKPS    Y2, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      64(AX), Y0
 	VMOVUPS      (DX), Y1
 	VORPS        Y0, Y1, Y1
@@ -1131,9 +1277,139 @@ loop5:
 	ADDQ         $+96, DX
 	ADDQ         $-24, BX
 	CMPQ         BX, $+24
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+24
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      (AX), Y3
+	VANDPS       Y3, Y0, Y4
+	VANDPS       Y3, Y1, Y5
+	VANDPS       Y3, Y2, Y3
+	VMOVUPS      32(AX), Y6
+	VCMPPS       $0x11, Y6, Y4, Y4
+	VCMPPS       $0x11, Y6, Y5, Y5
+	VCMPPS       $0x11, Y6, Y3, Y6
+	VMOVUPS      64(AX), Y3
+	VORPS        Y3, Y0, Y0
+	VORPS        Y3, Y1, Y1
+	VORPS        Y3, Y2, Y3
+	VMOVUPS      416(AX), Y2
+	VCMPPS       $0x11, Y2, Y0, Y0
+	VCMPPS       $0x11, Y2, Y1, Y1
+	VCMPPS       $0x11, Y2, Y3, Y2
+	VORPS        Y0, Y4, Y0
+	VORPS        Y1, Y5, Y1
+	VORPS        Y2, Y6, Y2
+	VANDPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y2
+	VMOVMSKPS    Y2, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      64(AX), Y0
+	VMOVUPS      (DX), Y1
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VORPS        Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VORPS        Y0, Y3, Y0
+	VMOVUPS      96(AX), Y3
+	VMOVUPS      128(AX), Y4
+	VMOVUPS      Y4, Y5
+	VFMADD231PS  Y3, Y1, Y5
+	VMOVUPS      Y4, Y6
+	VFMADD231PS  Y3, Y2, Y6
+	VFMADD231PS  Y3, Y0, Y4
+	VMOVUPS      128(AX), Y3
+	VSUBPS       Y3, Y5, Y7
+	VSUBPS       Y3, Y6, Y8
+	VSUBPS       Y3, Y4, Y3
+	VMOVUPS      192(AX), Y9
+	VMOVUPS      Y1, Y10
+	VFNMADD231PS Y9, Y7, Y10
+	VMOVUPS      Y2, Y11
+	VFNMADD231PS Y9, Y8, Y11
+	VFNMADD213PS Y0, Y3, Y9
+	VMOVUPS      160(AX), Y12
+	VFNMADD231PS Y12, Y7, Y10
+	VFNMADD231PS Y12, Y8, Y11
+	VFNMADD231PS Y12, Y3, Y9
+	VMOVUPS      224(AX), Y3
+	VMOVUPS      256(AX), Y7
+	VMOVUPS      Y7, Y8
+	VFMADD231PS  Y3, Y10, Y8
+	VMOVUPS      Y7, Y12
+	VFMADD231PS  Y3, Y11, Y12
+	VFMADD231PS  Y3, Y9, Y7
+	VMOVUPS      288(AX), Y3
+	VFMADD213PS  Y3, Y10, Y8
+	VFMADD213PS  Y3, Y11, Y12
+	VFMADD231PS  Y9, Y7, Y3
+	VMOVUPS      320(AX), Y7
+	VFMADD213PS  Y7, Y10, Y8
+	VFMADD213PS  Y7, Y11, Y12
+	VFMADD231PS  Y9, Y3, Y7
+	VMOVUPS      352(AX), Y3
+	VFMADD213PS  Y3, Y10, Y8
+	VFMADD213PS  Y3, Y11, Y12
+	VFMADD231PS  Y9, Y7, Y3
+	VMOVUPS      384(AX), Y7
+	VFMADD213PS  Y7, Y10, Y8
+	VFMADD213PS  Y7, Y11, Y12
+	VFMADD231PS  Y9, Y3, Y7
+	VMOVUPS      384(AX), Y3
+	VFMADD213PS  Y3, Y8, Y10
+	VFMADD213PS  Y3, Y12, Y11
+	VFMADD231PS  Y9, Y7, Y3
+	VPSLLD       $0x17, Y5, Y5
+	VPSLLD       $0x17, Y6, Y6
+	VPSLLD       $0x17, Y4, Y4
+	VPADDD       Y5, Y10, Y5
+	VPADDD       Y6, Y11, Y6
+	VPADDD       Y4, Y3, Y4
+	VMOVUPS      416(AX), Y3
+	VCMPPS       $0x11, Y3, Y1, Y1
+	VCMPPS       $0x11, Y3, Y2, Y2
+	VCMPPS       $0x11, Y3, Y0, Y3
+	VANDNPS      Y5, Y1, Y1
+	VANDNPS      Y6, Y2, Y2
+	VANDNPS      Y4, Y3, Y3
+	VXORPS       X0, X0, X0
+	VMOVUPS      (DX), Y4
+	VCMPPS       $0x11, Y0, Y4, Y4
+	VMOVUPS      32(DX), Y5
+	VCMPPS       $0x11, Y0, Y5, Y5
+	VMOVUPS      64(DX), Y6
+	VCMPPS       $0x11, Y0, Y6, Y0
+	VMOVUPS      384(AX), Y6
+	VBLENDVPS    Y4, Y1, Y6, Y4
+	VBLENDVPS    Y5, Y2, Y6, Y5
+	VBLENDVPS    Y0, Y3, Y6, Y6
+	VMOVUPS      384(AX), Y0
+	VADDPS       Y0, Y1, Y1
+	VADDPS       Y0, Y2, Y2
+	VADDPS       Y0, Y3, Y0
+	VDIVPS       Y1, Y4, Y1
+	VDIVPS       Y2, Y5, Y2
+	VDIVPS       Y0, Y6, Y0
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y2, 32(CX)
+	VMOVUPS      Y0, 64(CX)
+	ADDQ         $+96, CX
+	ADDQ         $+96, DX
+	ADDQ         $-24, BX
+	CMPQ         BX, $+24
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+8
 	JLT  rest3
 
@@ -1179,9 +1455,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+4, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X0
 	VORPS        64(AX), X0, X1
 	VMOVUPS      416(AX), X2
@@ -1219,9 +1495,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+2, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X0
 	VORPS        64(AX), X0, X1
 	VMOVSD       416(AX), X2
@@ -1259,9 +1535,9 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
+skip13:
 	TESTQ        $+1, BX
-	JEQ          skip11
+	JEQ          skip14
 	VMOVSS       (DX), X0
 	VORPS        64(AX), X0, X1
 	VMOVSS       416(AX), X2
@@ -1299,8 +1575,8 @@ skip10:
 	ADDQ         $+4, CX
 	ADDQ         $+4, DX
 
-skip11:
-done8:
+skip14:
+done11:
 	VZEROUPPER
 	RET
 
@@ -1394,13 +1670,11 @@ TEXT ·ExpShiftedF64(SB), NOSPLIT, $0-32
 	MOVQ         x+8(FP), DX
 	MOVQ         n+16(FP), BX
 	VBROADCASTSD shift+24(FP), Y0
+	CMPQ         BX, $+12
+	JLT          end5
+	PCALIGN      $0x40
 
-retry1:
-	CMPQ    BX, $+12
-	JLT     end4
-	PCALIGN $0x40
-
-loop5:
+loop6:
 	VMOVUPS      (DX), Y1
 	VSUBPD       Y0, Y1, Y1
 	VMOVUPS      32(DX), Y2
@@ -1419,7 +1693,7 @@ loop5:
 	VANDPD       Y7, Y6, Y7
 	VMOVMSKPS    Y7, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      64(AX), Y4
 	VMOVUPS      96(AX), Y5
 	VMOVUPS      Y5, Y6
@@ -1499,9 +1773,133 @@ loop5:
 	ADDQ         $+96, DX
 	ADDQ         $-12, BX
 	CMPQ         BX, $+12
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+12
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y1
+	VSUBPD       Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VSUBPD       Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VSUBPD       Y0, Y3, Y3
+	VMOVUPS      (AX), Y4
+	VANDPD       Y4, Y1, Y5
+	VANDPD       Y4, Y2, Y6
+	VANDPD       Y4, Y3, Y4
+	VMOVUPS      32(AX), Y7
+	VCMPPD       $0x11, Y7, Y5, Y5
+	VCMPPD       $0x11, Y7, Y6, Y6
+	VCMPPD       $0x11, Y7, Y4, Y7
+	VMOVUPS      544(AX), Y4
+	VCMPPD       $0x11, Y4, Y1, Y8
+	VCMPPD       $0x11, Y4, Y2, Y9
+	VCMPPD       $0x11, Y4, Y3, Y4
+	VORPD        Y8, Y5, Y8
+	VORPD        Y9, Y6, Y9
+	VORPD        Y4, Y7, Y4
+	VANDPD       Y9, Y8, Y9
+	VANDPD       Y4, Y9, Y4
+	VMOVMSKPS    Y4, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      64(AX), Y4
+	VMOVUPS      96(AX), Y5
+	VMOVUPS      Y5, Y6
+	VFMADD231PD  Y4, Y1, Y6
+	VMOVUPS      Y5, Y7
+	VFMADD231PD  Y4, Y2, Y7
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPS      96(AX), Y4
+	VSUBPD       Y4, Y6, Y8
+	VSUBPD       Y4, Y7, Y9
+	VSUBPD       Y4, Y5, Y4
+	VMOVUPS      160(AX), Y10
+	VMOVUPS      Y1, Y11
+	VFNMADD231PD Y10, Y8, Y11
+	VMOVUPS      Y2, Y12
+	VFNMADD231PD Y10, Y9, Y12
+	VFNMADD213PD Y3, Y4, Y10
+	VMOVUPS      128(AX), Y13
+	VFNMADD231PD Y13, Y8, Y11
+	VFNMADD231PD Y13, Y9, Y12
+	VFNMADD231PD Y13, Y4, Y10
+	VMOVUPS      192(AX), Y4
+	VMOVUPS      224(AX), Y8
+	VMOVUPS      Y8, Y9
+	VFMADD231PD  Y4, Y11, Y9
+	VMOVUPS      Y8, Y13
+	VFMADD231PD  Y4, Y12, Y13
+	VFMADD231PD  Y4, Y10, Y8
+	VMOVUPS      256(AX), Y4
+	VFMADD213PD  Y4, Y11, Y9
+	VFMADD213PD  Y4, Y12, Y13
+	VFMADD231PD  Y10, Y8, Y4
+	VMOVUPS      288(AX), Y8
+	VFMADD213PD  Y8, Y11, Y9
+	VFMADD213PD  Y8, Y12, Y13
+	VFMADD231PD  Y10, Y4, Y8
+	VMOVUPS      320(AX), Y4
+	VFMADD213PD  Y4, Y11, Y9
+	VFMADD213PD  Y4, Y12, Y13
+	VFMADD231PD  Y10, Y8, Y4
+	VMOVUPS      352(AX), Y8
+	VFMADD213PD  Y8, Y11, Y9
+	VFMADD213PD  Y8, Y12, Y13
+	VFMADD231PD  Y10, Y4, Y8
+	VMOVUPS      384(AX), Y4
+	VFMADD213PD  Y4, Y11, Y9
+	VFMADD213PD  Y4, Y12, Y13
+	VFMADD231PD  Y10, Y8, Y4
+	VMOVUPS      416(AX), Y8
+	VFMADD213PD  Y8, Y11, Y9
+	VFMADD213PD  Y8, Y12, Y13
+	VFMADD231PD  Y10, Y4, Y8
+	VMOVUPS      448(AX), Y4
+	VFMADD213PD  Y4, Y11, Y9
+	VFMADD213PD  Y4, Y12, Y13
+	VFMADD231PD  Y10, Y8, Y4
+	VMOVUPS      480(AX), Y8
+	VFMADD213PD  Y8, Y11, Y9
+	VFMADD213PD  Y8, Y12, Y13
+	VFMADD231PD  Y10, Y4, Y8
+	VMOVUPS      512(AX), Y4
+	VFMADD213PD  Y4, Y11, Y9
+	VFMADD213PD  Y4, Y12, Y13
+	VFMADD231PD  Y10, Y8, Y4
+	VMOVUPS      512(AX), Y8
+	VFMADD213PD  Y8, Y9, Y11
+	VFMADD213PD  Y8, Y13, Y12
+	VFMADD231PD  Y10, Y4, Y8
+	VPSLLQ       $0x34, Y6, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VPADDQ       Y6, Y11, Y6
+	VPADDQ       Y7, Y12, Y7
+	VPADDQ       Y5, Y8, Y5
+	VMOVUPS      544(AX), Y4
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VCMPPD       $0x11, Y4, Y2, Y2
+	VCMPPD       $0x11, Y4, Y3, Y4
+	VANDNPS      Y6, Y1, Y1
+	VANDNPS      Y7, Y2, Y2
+	VANDNPS      Y5, Y4, Y4
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y2, 32(CX)
+	VMOVUPS      Y4, 64(CX)
+	ADDQ         $+96, CX
+	ADDQ         $+96, DX
+	ADDQ         $-12, BX
+	CMPQ         BX, $+12
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+4
 	JLT  rest3
 
@@ -1546,9 +1944,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+2, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X1
 	VSUBPD       X0, X1, X1
 	VMOVUPS      544(AX), X2
@@ -1585,9 +1983,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+1, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X1
 	VSUBPD       X0, X1, X0
 	VMOVSD       544(AX), X1
@@ -1624,8 +2022,8 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
-done8:
+skip13:
+done11:
 	VZEROUPPER
 	RET
 
@@ -1695,13 +2093,11 @@ TEXT ·ExpShiftedF32(SB), NOSPLIT, $0-28
 	MOVQ         x+8(FP), DX
 	MOVQ         n+16(FP), BX
 	VBROADCASTSS shift+24(FP), Y0
+	CMPQ         BX, $+24
+	JLT          end5
+	PCALIGN      $0x40
 
-retry1:
-	CMPQ    BX, $+24
-	JLT     end4
-	PCALIGN $0x40
-
-loop5:
+loop6:
 	VMOVUPS      (DX), Y1
 	VSUBPS       Y0, Y1, Y1
 	VMOVUPS      32(DX), Y2
@@ -1720,7 +2116,7 @@ loop5:
 	VANDPS       Y7, Y6, Y7
 	VMOVMSKPS    Y7, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      64(AX), Y4
 	VMOVUPS      96(AX), Y5
 	VMOVUPS      Y5, Y6
@@ -1780,9 +2176,113 @@ loop5:
 	ADDQ         $+96, DX
 	ADDQ         $-24, BX
 	CMPQ         BX, $+24
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+24
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y1
+	VSUBPS       Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VSUBPS       Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VSUBPS       Y0, Y3, Y3
+	VMOVUPS      (AX), Y4
+	VANDPS       Y4, Y1, Y5
+	VANDPS       Y4, Y2, Y6
+	VANDPS       Y4, Y3, Y4
+	VMOVUPS      32(AX), Y7
+	VCMPPS       $0x11, Y7, Y5, Y5
+	VCMPPS       $0x11, Y7, Y6, Y6
+	VCMPPS       $0x11, Y7, Y4, Y7
+	VMOVUPS      384(AX), Y4
+	VCMPPS       $0x11, Y4, Y1, Y8
+	VCMPPS       $0x11, Y4, Y2, Y9
+	VCMPPS       $0x11, Y4, Y3, Y4
+	VORPS        Y8, Y5, Y8
+	VORPS        Y9, Y6, Y9
+	VORPS        Y4, Y7, Y4
+	VANDPS       Y9, Y8, Y9
+	VANDPS       Y4, Y9, Y4
+	VMOVMSKPS    Y4, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      64(AX), Y4
+	VMOVUPS      96(AX), Y5
+	VMOVUPS      Y5, Y6
+	VFMADD231PS  Y4, Y1, Y6
+	VMOVUPS      Y5, Y7
+	VFMADD231PS  Y4, Y2, Y7
+	VFMADD231PS  Y4, Y3, Y5
+	VMOVUPS      96(AX), Y4
+	VSUBPS       Y4, Y6, Y8
+	VSUBPS       Y4, Y7, Y9
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      160(AX), Y10
+	VMOVUPS      Y1, Y11
+	VFNMADD231PS Y10, Y8, Y11
+	VMOVUPS      Y2, Y12
+	VFNMADD231PS Y10, Y9, Y12
+	VFNMADD213PS Y3, Y4, Y10
+	VMOVUPS      128(AX), Y13
+	VFNMADD231PS Y13, Y8, Y11
+	VFNMADD231PS Y13, Y9, Y12
+	VFNMADD231PS Y13, Y4, Y10
+	VMOVUPS      192(AX), Y4
+	VMOVUPS      224(AX), Y8
+	VMOVUPS      Y8, Y9
+	VFMADD231PS  Y4, Y11, Y9
+	VMOVUPS      Y8, Y13
+	VFMADD231PS  Y4, Y12, Y13
+	VFMADD231PS  Y4, Y10, Y8
+	VMOVUPS      256(AX), Y4
+	VFMADD213PS  Y4, Y11, Y9
+	VFMADD213PS  Y4, Y12, Y13
+	VFMADD231PS  Y10, Y8, Y4
+	VMOVUPS      288(AX), Y8
+	VFMADD213PS  Y8, Y11, Y9
+	VFMADD213PS  Y8, Y12, Y13
+	VFMADD231PS  Y10, Y4, Y8
+	VMOVUPS      320(AX), Y4
+	VFMADD213PS  Y4, Y11, Y9
+	VFMADD213PS  Y4, Y12, Y13
+	VFMADD231PS  Y10, Y8, Y4
+	VMOVUPS      352(AX), Y8
+	VFMADD213PS  Y8, Y11, Y9
+	VFMADD213PS  Y8, Y12, Y13
+	VFMADD231PS  Y10, Y4, Y8
+	VMOVUPS      352(AX), Y4
+	VFMADD213PS  Y4, Y9, Y11
+	VFMADD213PS  Y4, Y13, Y12
+	VFMADD231PS  Y10, Y8, Y4
+	VPSLLD       $0x17, Y6, Y6
+	VPSLLD       $0x17, Y7, Y7
+	VPSLLD       $0x17, Y5, Y5
+	VPADDD       Y6, Y11, Y6
+	VPADDD       Y7, Y12, Y7
+	VPADDD       Y5, Y4, Y5
+	VMOVUPS      384(AX), Y4
+	VCMPPS       $0x11, Y4, Y1, Y1
+	VCMPPS       $0x11, Y4, Y2, Y2
+	VCMPPS       $0x11, Y4, Y3, Y4
+	VANDNPS      Y6, Y1, Y1
+	VANDNPS      Y7, Y2, Y2
+	VANDNPS      Y5, Y4, Y4
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y2, 32(CX)
+	VMOVUPS      Y4, 64(CX)
+	ADDQ         $+96, CX
+	ADDQ         $+96, DX
+	ADDQ         $-24, BX
+	CMPQ         BX, $+24
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+8
 	JLT  rest3
 
@@ -1822,9 +2322,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+4, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X1
 	VSUBPS       X0, X1, X1
 	VMOVUPS      384(AX), X2
@@ -1856,9 +2356,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+2, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X1
 	VSUBPS       X0, X1, X1
 	VMOVSD       384(AX), X2
@@ -1890,9 +2390,9 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
+skip13:
 	TESTQ        $+1, BX
-	JEQ          skip11
+	JEQ          skip14
 	VMOVSS       (DX), X1
 	VSUBPS       X0, X1, X0
 	VMOVSS       384(AX), X1
@@ -1924,7 +2424,191 @@ skip10:
 	ADDQ         $+4, CX
 	ADDQ         $+4, DX
 
-skip11:
-done8:
+skip14:
+done11:
+	VZEROUPPER
+	RET
+
+// func SubTwiceF64(dst *float64, x *float64, n int, first float64, second float64)
+// Requires: AVX
+TEXT ·SubTwiceF64(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VBROADCASTSD first+24(FP), Y0
+	VBROADCASTSD second+32(FP), Y1
+	CMPQ         DX, $+16
+	JLT          end2
+	PCALIGN      $0x40
+
+loop3:
+	VMOVUPS (CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	VMOVUPS 32(CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS 64(CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS 96(CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $-16, DX
+	CMPQ    DX, $+16
+	JGE     loop3
+
+end2:
+	CMPQ    DX, $+1
+	JLT     done4
+	TESTQ   $+8, DX
+	JEQ     skip5
+	VMOVUPS (CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	VMOVUPS 32(CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+
+skip5:
+	TESTQ   $+4, DX
+	JEQ     skip6
+	VMOVUPS (CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+
+skip6:
+	TESTQ   $+2, DX
+	JEQ     skip7
+	VMOVUPS (CX), X2
+	VSUBPD  X0, X2, X2
+	VSUBPD  X1, X2, X2
+	VMOVUPS X2, (AX)
+	ADDQ    $+16, AX
+	ADDQ    $+16, CX
+
+skip7:
+	TESTQ  $+1, DX
+	JEQ    skip8
+	VMOVSD (CX), X2
+	VSUBPD X0, X2, X0
+	VSUBPD X1, X0, X1
+	VMOVSD X1, (AX)
+	ADDQ   $+8, AX
+	ADDQ   $+8, CX
+
+skip8:
+done4:
+	VZEROUPPER
+	RET
+
+// func SubTwiceF32(dst *float32, x *float32, n int, first float32, second float32)
+// Requires: AVX
+TEXT ·SubTwiceF32(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VBROADCASTSS first+24(FP), Y0
+	VBROADCASTSS second+28(FP), Y1
+	CMPQ         DX, $+32
+	JLT          end2
+	PCALIGN      $0x40
+
+loop3:
+	VMOVUPS (CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	VMOVUPS 32(CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	VMOVUPS 64(CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS 96(CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, 96(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	ADDQ    $-32, DX
+	CMPQ    DX, $+32
+	JGE     loop3
+
+end2:
+	CMPQ    DX, $+1
+	JLT     done4
+	TESTQ   $+16, DX
+	JEQ     skip5
+	VMOVUPS (CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	VMOVUPS 32(CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	TESTQ   $+15, DX
+	JEQ     done4
+
+skip5:
+	TESTQ   $+8, DX
+	JEQ     skip6
+	VMOVUPS (CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+
+skip6:
+	TESTQ   $+4, DX
+	JEQ     skip7
+	VMOVUPS (CX), X2
+	VSUBPS  X0, X2, X2
+	VSUBPS  X1, X2, X2
+	VMOVUPS X2, (AX)
+	ADDQ    $+16, AX
+	ADDQ    $+16, CX
+
+skip7:
+	TESTQ  $+2, DX
+	JEQ    skip8
+	VMOVSD (CX), X2
+	VSUBPS X0, X2, X2
+	VSUBPS X1, X2, X2
+	VMOVSD X2, (AX)
+	ADDQ   $+8, AX
+	ADDQ   $+8, CX
+
+skip8:
+	TESTQ  $+1, DX
+	JEQ    skip9
+	VMOVSS (CX), X2
+	VSUBPS X0, X2, X0
+	VSUBPS X1, X0, X1
+	VMOVSS X1, (AX)
+	ADDQ   $+4, AX
+	ADDQ   $+4, CX
+
+skip9:
+done4:
 	VZEROUPPER
 	RET

@@ -959,12 +959,10 @@ TEXT ·SigmoidF64(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R1
 	MOVD x+8(FP), R2
 	MOVD n+16(FP), R3
-
-retry1:
 	CMP $12, R3
-	BLT end4
+	BLT end5
 
-loop5:
+loop6:
 	FLDPQ 0(R2), (F0, F1)
 	FLDPQ 32(R2), (F2, F3)
 	FLDPQ 64(R2), (F4, F5)
@@ -990,7 +988,7 @@ loop5:
 	VUZP1 V4.B16, V4.B16, V4.B16
 	FMOVD F4, R4
 	CMN $1, R4
-	BNE single2
+	BNE next4
 	FLDPQ 64(R0), (F0, F1)
 	FLDPQ 0(R2), (F2, F3)
 	VORR V0.B16, V2.B16, V2.B16
@@ -1182,9 +1180,276 @@ loop5:
 	ADD $96, R2, R2
 	SUB $12, R3, R3
 	CMP $12, R3
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
+
+next4:
+
+retry1:
+	CMP $12, R3
+	BLT end7
+
+loop8:
+	FLDPQ 0(R2), (F0, F1)
+	FLDPQ 32(R2), (F2, F3)
+	FLDPQ 64(R2), (F4, F5)
+	FLDPQ 0(R0), (F6, F7)
+	VAND V6.B16, V0.B16, V8.B16
+	VAND V7.B16, V1.B16, V9.B16
+	VAND V6.B16, V2.B16, V10.B16
+	VAND V7.B16, V3.B16, V11.B16
+	VAND V6.B16, V4.B16, V6.B16
+	VAND V7.B16, V5.B16, V7.B16
+	FLDPQ 32(R0), (F12, F13)
+	WORD $0x6ee8e588 // fcmgt v8.2d, v12.2d, v8.2d
+	WORD $0x6ee9e5a9 // fcmgt v9.2d, v13.2d, v9.2d
+	WORD $0x6eeae58a // fcmgt v10.2d, v12.2d, v10.2d
+	WORD $0x6eebe5ab // fcmgt v11.2d, v13.2d, v11.2d
+	WORD $0x6ee6e58c // fcmgt v12.2d, v12.2d, v6.2d
+	WORD $0x6ee7e5ad // fcmgt v13.2d, v13.2d, v7.2d
+	FLDPQ 64(R0), (F6, F7)
+	VORR V6.B16, V0.B16, V0.B16
+	VORR V7.B16, V1.B16, V1.B16
+	VORR V6.B16, V2.B16, V2.B16
+	VORR V7.B16, V3.B16, V3.B16
+	VORR V6.B16, V4.B16, V6.B16
+	VORR V7.B16, V5.B16, V7.B16
+	FLDPQ 576(R0), (F4, F5)
+	WORD $0x6ee0e480 // fcmgt v0.2d, v4.2d, v0.2d
+	WORD $0x6ee1e4a1 // fcmgt v1.2d, v5.2d, v1.2d
+	WORD $0x6ee2e482 // fcmgt v2.2d, v4.2d, v2.2d
+	WORD $0x6ee3e4a3 // fcmgt v3.2d, v5.2d, v3.2d
+	WORD $0x6ee6e484 // fcmgt v4.2d, v4.2d, v6.2d
+	WORD $0x6ee7e4a5 // fcmgt v5.2d, v5.2d, v7.2d
+	VORR V0.B16, V8.B16, V0.B16
+	VORR V1.B16, V9.B16, V1.B16
+	VORR V2.B16, V10.B16, V2.B16
+	VORR V3.B16, V11.B16, V3.B16
+	VORR V4.B16, V12.B16, V4.B16
+	VORR V5.B16, V13.B16, V5.B16
+	VAND V2.B16, V0.B16, V2.B16
+	VAND V3.B16, V1.B16, V3.B16
+	VAND V4.B16, V2.B16, V4.B16
+	VAND V5.B16, V3.B16, V5.B16
+	VUZP1 V5.H8, V4.H8, V4.H8
+	VUZP1 V4.B16, V4.B16, V4.B16
+	FMOVD F4, R4
+	CMN $1, R4
+	BNE single2
+	FLDPQ 64(R0), (F0, F1)
+	FLDPQ 0(R2), (F2, F3)
+	VORR V0.B16, V2.B16, V2.B16
+	VORR V1.B16, V3.B16, V3.B16
+	FLDPQ 32(R2), (F4, F5)
+	VORR V0.B16, V4.B16, V4.B16
+	VORR V1.B16, V5.B16, V5.B16
+	FLDPQ 64(R2), (F6, F7)
+	VORR V0.B16, V6.B16, V0.B16
+	VORR V1.B16, V7.B16, V1.B16
+	FLDPQ 96(R0), (F6, F7)
+	FLDPQ 128(R0), (F8, F9)
+	VFMLA V6.D2, V2.D2, V8.D2
+	VFMLA V7.D2, V3.D2, V9.D2
+	FLDPQ 128(R0), (F10, F11)
+	VFMLA V6.D2, V4.D2, V10.D2
+	VFMLA V7.D2, V5.D2, V11.D2
+	FLDPQ 128(R0), (F12, F13)
+	VFMLA V6.D2, V0.D2, V12.D2
+	VFMLA V7.D2, V1.D2, V13.D2
+	FLDPQ 128(R0), (F6, F7)
+	WORD $0x4ee6d50e // fsub v14.2d, v8.2d, v6.2d
+	WORD $0x4ee7d52f // fsub v15.2d, v9.2d, v7.2d
+	WORD $0x4ee6d550 // fsub v16.2d, v10.2d, v6.2d
+	WORD $0x4ee7d571 // fsub v17.2d, v11.2d, v7.2d
+	WORD $0x4ee6d586 // fsub v6.2d, v12.2d, v6.2d
+	WORD $0x4ee7d5a7 // fsub v7.2d, v13.2d, v7.2d
+	FLDPQ 192(R0), (F18, F19)
+	VMOV V2.B16, V20.B16
+	VFMLS V18.D2, V14.D2, V20.D2
+	VMOV V3.B16, V21.B16
+	VFMLS V19.D2, V15.D2, V21.D2
+	VMOV V4.B16, V22.B16
+	VFMLS V18.D2, V16.D2, V22.D2
+	VMOV V5.B16, V23.B16
+	VFMLS V19.D2, V17.D2, V23.D2
+	VMOV V0.B16, V24.B16
+	VFMLS V18.D2, V6.D2, V24.D2
+	VMOV V1.B16, V25.B16
+	VFMLS V19.D2, V7.D2, V25.D2
+	FLDPQ 160(R0), (F18, F19)
+	VFMLS V18.D2, V14.D2, V20.D2
+	VFMLS V19.D2, V15.D2, V21.D2
+	VFMLS V18.D2, V16.D2, V22.D2
+	VFMLS V19.D2, V17.D2, V23.D2
+	VFMLS V18.D2, V6.D2, V24.D2
+	VFMLS V19.D2, V7.D2, V25.D2
+	FLDPQ 224(R0), (F6, F7)
+	FLDPQ 256(R0), (F14, F15)
+	VFMLA V6.D2, V20.D2, V14.D2
+	VFMLA V7.D2, V21.D2, V15.D2
+	FLDPQ 256(R0), (F16, F17)
+	VFMLA V6.D2, V22.D2, V16.D2
+	VFMLA V7.D2, V23.D2, V17.D2
+	FLDPQ 256(R0), (F18, F19)
+	VFMLA V6.D2, V24.D2, V18.D2
+	VFMLA V7.D2, V25.D2, V19.D2
+	FLDPQ 288(R0), (F6, F7)
+	VFMLA V20.D2, V14.D2, V6.D2
+	VFMLA V21.D2, V15.D2, V7.D2
+	FLDPQ 288(R0), (F14, F15)
+	VFMLA V22.D2, V16.D2, V14.D2
+	VFMLA V23.D2, V17.D2, V15.D2
+	FLDPQ 288(R0), (F16, F17)
+	VFMLA V24.D2, V18.D2, V16.D2
+	VFMLA V25.D2, V19.D2, V17.D2
+	FLDPQ 320(R0), (F18, F19)
+	VFMLA V20.D2, V6.D2, V18.D2
+	VFMLA V21.D2, V7.D2, V19.D2
+	FLDPQ 320(R0), (F6, F7)
+	VFMLA V22.D2, V14.D2, V6.D2
+	VFMLA V23.D2, V15.D2, V7.D2
+	FLDPQ 320(R0), (F14, F15)
+	VFMLA V24.D2, V16.D2, V14.D2
+	VFMLA V25.D2, V17.D2, V15.D2
+	FLDPQ 352(R0), (F16, F17)
+	VFMLA V20.D2, V18.D2, V16.D2
+	VFMLA V21.D2, V19.D2, V17.D2
+	FLDPQ 352(R0), (F18, F19)
+	VFMLA V22.D2, V6.D2, V18.D2
+	VFMLA V23.D2, V7.D2, V19.D2
+	FLDPQ 352(R0), (F6, F7)
+	VFMLA V24.D2, V14.D2, V6.D2
+	VFMLA V25.D2, V15.D2, V7.D2
+	FLDPQ 384(R0), (F14, F15)
+	VFMLA V20.D2, V16.D2, V14.D2
+	VFMLA V21.D2, V17.D2, V15.D2
+	FLDPQ 384(R0), (F16, F17)
+	VFMLA V22.D2, V18.D2, V16.D2
+	VFMLA V23.D2, V19.D2, V17.D2
+	FLDPQ 384(R0), (F18, F19)
+	VFMLA V24.D2, V6.D2, V18.D2
+	VFMLA V25.D2, V7.D2, V19.D2
+	FLDPQ 416(R0), (F6, F7)
+	VFMLA V20.D2, V14.D2, V6.D2
+	VFMLA V21.D2, V15.D2, V7.D2
+	FLDPQ 416(R0), (F14, F15)
+	VFMLA V22.D2, V16.D2, V14.D2
+	VFMLA V23.D2, V17.D2, V15.D2
+	FLDPQ 416(R0), (F16, F17)
+	VFMLA V24.D2, V18.D2, V16.D2
+	VFMLA V25.D2, V19.D2, V17.D2
+	FLDPQ 448(R0), (F18, F19)
+	VFMLA V20.D2, V6.D2, V18.D2
+	VFMLA V21.D2, V7.D2, V19.D2
+	FLDPQ 448(R0), (F6, F7)
+	VFMLA V22.D2, V14.D2, V6.D2
+	VFMLA V23.D2, V15.D2, V7.D2
+	FLDPQ 448(R0), (F14, F15)
+	VFMLA V24.D2, V16.D2, V14.D2
+	VFMLA V25.D2, V17.D2, V15.D2
+	FLDPQ 480(R0), (F16, F17)
+	VFMLA V20.D2, V18.D2, V16.D2
+	VFMLA V21.D2, V19.D2, V17.D2
+	FLDPQ 480(R0), (F18, F19)
+	VFMLA V22.D2, V6.D2, V18.D2
+	VFMLA V23.D2, V7.D2, V19.D2
+	FLDPQ 480(R0), (F6, F7)
+	VFMLA V24.D2, V14.D2, V6.D2
+	VFMLA V25.D2, V15.D2, V7.D2
+	FLDPQ 512(R0), (F14, F15)
+	VFMLA V20.D2, V16.D2, V14.D2
+	VFMLA V21.D2, V17.D2, V15.D2
+	FLDPQ 512(R0), (F16, F17)
+	VFMLA V22.D2, V18.D2, V16.D2
+	VFMLA V23.D2, V19.D2, V17.D2
+	FLDPQ 512(R0), (F18, F19)
+	VFMLA V24.D2, V6.D2, V18.D2
+	VFMLA V25.D2, V7.D2, V19.D2
+	FLDPQ 544(R0), (F6, F7)
+	VFMLA V20.D2, V14.D2, V6.D2
+	VFMLA V21.D2, V15.D2, V7.D2
+	FLDPQ 544(R0), (F14, F15)
+	VFMLA V22.D2, V16.D2, V14.D2
+	VFMLA V23.D2, V17.D2, V15.D2
+	FLDPQ 544(R0), (F16, F17)
+	VFMLA V24.D2, V18.D2, V16.D2
+	VFMLA V25.D2, V19.D2, V17.D2
+	FLDPQ 544(R0), (F18, F19)
+	VFMLA V20.D2, V6.D2, V18.D2
+	VFMLA V21.D2, V7.D2, V19.D2
+	FLDPQ 544(R0), (F6, F7)
+	VFMLA V22.D2, V14.D2, V6.D2
+	VFMLA V23.D2, V15.D2, V7.D2
+	FLDPQ 544(R0), (F14, F15)
+	VFMLA V24.D2, V16.D2, V14.D2
+	VFMLA V25.D2, V17.D2, V15.D2
+	VSHL $52, V8.D2, V8.D2
+	VSHL $52, V9.D2, V9.D2
+	VSHL $52, V10.D2, V10.D2
+	VSHL $52, V11.D2, V11.D2
+	VSHL $52, V12.D2, V12.D2
+	VSHL $52, V13.D2, V13.D2
+	VADD V8.D2, V18.D2, V8.D2
+	VADD V9.D2, V19.D2, V9.D2
+	VADD V10.D2, V6.D2, V10.D2
+	VADD V11.D2, V7.D2, V11.D2
+	VADD V12.D2, V14.D2, V12.D2
+	VADD V13.D2, V15.D2, V13.D2
+	FLDPQ 576(R0), (F6, F7)
+	WORD $0x6ee2e4c2 // fcmgt v2.2d, v6.2d, v2.2d
+	WORD $0x6ee3e4e3 // fcmgt v3.2d, v7.2d, v3.2d
+	WORD $0x6ee4e4c4 // fcmgt v4.2d, v6.2d, v4.2d
+	WORD $0x6ee5e4e5 // fcmgt v5.2d, v7.2d, v5.2d
+	WORD $0x6ee0e4c6 // fcmgt v6.2d, v6.2d, v0.2d
+	WORD $0x6ee1e4e7 // fcmgt v7.2d, v7.2d, v1.2d
+	WORD $0x4e621d02 // bic v2.16b, v8.16b, v2.16b
+	WORD $0x4e631d23 // bic v3.16b, v9.16b, v3.16b
+	WORD $0x4e641d44 // bic v4.16b, v10.16b, v4.16b
+	WORD $0x4e651d65 // bic v5.16b, v11.16b, v5.16b
+	WORD $0x4e661d86 // bic v6.16b, v12.16b, v6.16b
+	WORD $0x4e671da7 // bic v7.16b, v13.16b, v7.16b
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R2), (F8, F9)
+	WORD $0x6ee8e408 // fcmgt v8.2d, v0.2d, v8.2d
+	WORD $0x6ee9e429 // fcmgt v9.2d, v1.2d, v9.2d
+	FLDPQ 32(R2), (F10, F11)
+	WORD $0x6eeae40a // fcmgt v10.2d, v0.2d, v10.2d
+	WORD $0x6eebe42b // fcmgt v11.2d, v1.2d, v11.2d
+	FLDPQ 64(R2), (F12, F13)
+	WORD $0x6eece400 // fcmgt v0.2d, v0.2d, v12.2d
+	WORD $0x6eede421 // fcmgt v1.2d, v1.2d, v13.2d
+	FLDPQ 544(R0), (F12, F13)
+	VBSL V12.B16, V2.B16, V8.B16
+	VBSL V13.B16, V3.B16, V9.B16
+	VBSL V12.B16, V4.B16, V10.B16
+	VBSL V13.B16, V5.B16, V11.B16
+	VBIT V0.B16, V6.B16, V12.B16
+	VBIT V1.B16, V7.B16, V13.B16
+	FLDPQ 544(R0), (F0, F1)
+	WORD $0x4e60d442 // fadd v2.2d, v2.2d, v0.2d
+	WORD $0x4e61d463 // fadd v3.2d, v3.2d, v1.2d
+	WORD $0x4e60d484 // fadd v4.2d, v4.2d, v0.2d
+	WORD $0x4e61d4a5 // fadd v5.2d, v5.2d, v1.2d
+	WORD $0x4e60d4c0 // fadd v0.2d, v6.2d, v0.2d
+	WORD $0x4e61d4e1 // fadd v1.2d, v7.2d, v1.2d
+	WORD $0x6e62fd02 // fdiv v2.2d, v8.2d, v2.2d
+	WORD $0x6e63fd23 // fdiv v3.2d, v9.2d, v3.2d
+	WORD $0x6e64fd44 // fdiv v4.2d, v10.2d, v4.2d
+	WORD $0x6e65fd65 // fdiv v5.2d, v11.2d, v5.2d
+	WORD $0x6e60fd80 // fdiv v0.2d, v12.2d, v0.2d
+	WORD $0x6e61fda1 // fdiv v1.2d, v13.2d, v1.2d
+	FSTPQ (F2, F3), 0(R1)
+	FSTPQ (F4, F5), 32(R1)
+	FSTPQ (F0, F1), 64(R1)
+	ADD $96, R1, R1
+	ADD $96, R2, R2
+	SUB $12, R3, R3
+	CMP $12, R3
+	BGE loop8
+
+end7:
 	CMP $4, R3
 	BLT rest3
 
@@ -1290,11 +1555,11 @@ single2:
 
 rest3:
 
-pieces6:
+pieces9:
 	CMP $1, R3
-	BLT done8
+	BLT done11
 	TST $2, R3
-	BEQ skip9
+	BEQ skip12
 	FMOVQ 0(R2), F0
 	FMOVQ 64(R0), F2
 	VORR V2.B16, V0.B16, V2.B16
@@ -1359,9 +1624,9 @@ pieces6:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip9:
+skip12:
 	TST $1, R3
-	BEQ skip10
+	BEQ skip13
 	FMOVD 0(R2), F0
 	FMOVD 64(R0), F2
 	VORR V2.B16, V0.B16, V2.B16
@@ -1426,11 +1691,11 @@ skip9:
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip10:
+skip13:
 
-done8:
+done11:
 
-done7:
+done10:
 	RET
 
 DATA constantsSigmoidF32<>+0(SB)/8, $0x7fffffff7fffffff
@@ -1501,12 +1766,10 @@ TEXT ·SigmoidF32(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R1
 	MOVD x+8(FP), R2
 	MOVD n+16(FP), R3
-
-retry1:
 	CMP $24, R3
-	BLT end4
+	BLT end5
 
-loop5:
+loop6:
 	FLDPQ 0(R2), (F0, F1)
 	FLDPQ 32(R2), (F2, F3)
 	FLDPQ 64(R2), (F4, F5)
@@ -1532,7 +1795,7 @@ loop5:
 	VUZP1 V4.B16, V4.B16, V4.B16
 	FMOVD F4, R4
 	CMN $1, R4
-	BNE single2
+	BNE next4
 	FLDPQ 64(R0), (F0, F1)
 	FLDPQ 0(R2), (F2, F3)
 	VORR V0.B16, V2.B16, V2.B16
@@ -1679,9 +1942,231 @@ loop5:
 	ADD $96, R2, R2
 	SUB $24, R3, R3
 	CMP $24, R3
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
+
+next4:
+
+retry1:
+	CMP $24, R3
+	BLT end7
+
+loop8:
+	FLDPQ 0(R2), (F0, F1)
+	FLDPQ 32(R2), (F2, F3)
+	FLDPQ 64(R2), (F4, F5)
+	FLDPQ 0(R0), (F6, F7)
+	VAND V6.B16, V0.B16, V8.B16
+	VAND V7.B16, V1.B16, V9.B16
+	VAND V6.B16, V2.B16, V10.B16
+	VAND V7.B16, V3.B16, V11.B16
+	VAND V6.B16, V4.B16, V6.B16
+	VAND V7.B16, V5.B16, V7.B16
+	FLDPQ 32(R0), (F12, F13)
+	WORD $0x6ea8e588 // fcmgt v8.4s, v12.4s, v8.4s
+	WORD $0x6ea9e5a9 // fcmgt v9.4s, v13.4s, v9.4s
+	WORD $0x6eaae58a // fcmgt v10.4s, v12.4s, v10.4s
+	WORD $0x6eabe5ab // fcmgt v11.4s, v13.4s, v11.4s
+	WORD $0x6ea6e58c // fcmgt v12.4s, v12.4s, v6.4s
+	WORD $0x6ea7e5ad // fcmgt v13.4s, v13.4s, v7.4s
+	FLDPQ 64(R0), (F6, F7)
+	VORR V6.B16, V0.B16, V0.B16
+	VORR V7.B16, V1.B16, V1.B16
+	VORR V6.B16, V2.B16, V2.B16
+	VORR V7.B16, V3.B16, V3.B16
+	VORR V6.B16, V4.B16, V6.B16
+	VORR V7.B16, V5.B16, V7.B16
+	FLDPQ 416(R0), (F4, F5)
+	WORD $0x6ea0e480 // fcmgt v0.4s, v4.4s, v0.4s
+	WORD $0x6ea1e4a1 // fcmgt v1.4s, v5.4s, v1.4s
+	WORD $0x6ea2e482 // fcmgt v2.4s, v4.4s, v2.4s
+	WORD $0x6ea3e4a3 // fcmgt v3.4s, v5.4s, v3.4s
+	WORD $0x6ea6e484 // fcmgt v4.4s, v4.4s, v6.4s
+	WORD $0x6ea7e4a5 // fcmgt v5.4s, v5.4s, v7.4s
+	VORR V0.B16, V8.B16, V0.B16
+	VORR V1.B16, V9.B16, V1.B16
+	VORR V2.B16, V10.B16, V2.B16
+	VORR V3.B16, V11.B16, V3.B16
+	VORR V4.B16, V12.B16, V4.B16
+	VORR V5.B16, V13.B16, V5.B16
+	VAND V2.B16, V0.B16, V2.B16
+	VAND V3.B16, V1.B16, V3.B16
+	VAND V4.B16, V2.B16, V4.B16
+	VAND V5.B16, V3.B16, V5.B16
+	VUZP1 V5.H8, V4.H8, V4.H8
+	VUZP1 V4.B16, V4.B16, V4.B16
+	FMOVD F4, R4
+	CMN $1, R4
+	BNE single2
+	FLDPQ 64(R0), (F0, F1)
+	FLDPQ 0(R2), (F2, F3)
+	VORR V0.B16, V2.B16, V2.B16
+	VORR V1.B16, V3.B16, V3.B16
+	FLDPQ 32(R2), (F4, F5)
+	VORR V0.B16, V4.B16, V4.B16
+	VORR V1.B16, V5.B16, V5.B16
+	FLDPQ 64(R2), (F6, F7)
+	VORR V0.B16, V6.B16, V0.B16
+	VORR V1.B16, V7.B16, V1.B16
+	FLDPQ 96(R0), (F6, F7)
+	FLDPQ 128(R0), (F8, F9)
+	VFMLA V6.S4, V2.S4, V8.S4
+	VFMLA V7.S4, V3.S4, V9.S4
+	FLDPQ 128(R0), (F10, F11)
+	VFMLA V6.S4, V4.S4, V10.S4
+	VFMLA V7.S4, V5.S4, V11.S4
+	FLDPQ 128(R0), (F12, F13)
+	VFMLA V6.S4, V0.S4, V12.S4
+	VFMLA V7.S4, V1.S4, V13.S4
+	FLDPQ 128(R0), (F6, F7)
+	WORD $0x4ea6d50e // fsub v14.4s, v8.4s, v6.4s
+	WORD $0x4ea7d52f // fsub v15.4s, v9.4s, v7.4s
+	WORD $0x4ea6d550 // fsub v16.4s, v10.4s, v6.4s
+	WORD $0x4ea7d571 // fsub v17.4s, v11.4s, v7.4s
+	WORD $0x4ea6d586 // fsub v6.4s, v12.4s, v6.4s
+	WORD $0x4ea7d5a7 // fsub v7.4s, v13.4s, v7.4s
+	FLDPQ 192(R0), (F18, F19)
+	VMOV V2.B16, V20.B16
+	VFMLS V18.S4, V14.S4, V20.S4
+	VMOV V3.B16, V21.B16
+	VFMLS V19.S4, V15.S4, V21.S4
+	VMOV V4.B16, V22.B16
+	VFMLS V18.S4, V16.S4, V22.S4
+	VMOV V5.B16, V23.B16
+	VFMLS V19.S4, V17.S4, V23.S4
+	VMOV V0.B16, V24.B16
+	VFMLS V18.S4, V6.S4, V24.S4
+	VMOV V1.B16, V25.B16
+	VFMLS V19.S4, V7.S4, V25.S4
+	FLDPQ 160(R0), (F18, F19)
+	VFMLS V18.S4, V14.S4, V20.S4
+	VFMLS V19.S4, V15.S4, V21.S4
+	VFMLS V18.S4, V16.S4, V22.S4
+	VFMLS V19.S4, V17.S4, V23.S4
+	VFMLS V18.S4, V6.S4, V24.S4
+	VFMLS V19.S4, V7.S4, V25.S4
+	FLDPQ 224(R0), (F6, F7)
+	FLDPQ 256(R0), (F14, F15)
+	VFMLA V6.S4, V20.S4, V14.S4
+	VFMLA V7.S4, V21.S4, V15.S4
+	FLDPQ 256(R0), (F16, F17)
+	VFMLA V6.S4, V22.S4, V16.S4
+	VFMLA V7.S4, V23.S4, V17.S4
+	FLDPQ 256(R0), (F18, F19)
+	VFMLA V6.S4, V24.S4, V18.S4
+	VFMLA V7.S4, V25.S4, V19.S4
+	FLDPQ 288(R0), (F6, F7)
+	VFMLA V20.S4, V14.S4, V6.S4
+	VFMLA V21.S4, V15.S4, V7.S4
+	FLDPQ 288(R0), (F14, F15)
+	VFMLA V22.S4, V16.S4, V14.S4
+	VFMLA V23.S4, V17.S4, V15.S4
+	FLDPQ 288(R0), (F16, F17)
+	VFMLA V24.S4, V18.S4, V16.S4
+	VFMLA V25.S4, V19.S4, V17.S4
+	FLDPQ 320(R0), (F18, F19)
+	VFMLA V20.S4, V6.S4, V18.S4
+	VFMLA V21.S4, V7.S4, V19.S4
+	FLDPQ 320(R0), (F6, F7)
+	VFMLA V22.S4, V14.S4, V6.S4
+	VFMLA V23.S4, V15.S4, V7.S4
+	FLDPQ 320(R0), (F14, F15)
+	VFMLA V24.S4, V16.S4, V14.S4
+	VFMLA V25.S4, V17.S4, V15.S4
+	FLDPQ 352(R0), (F16, F17)
+	VFMLA V20.S4, V18.S4, V16.S4
+	VFMLA V21.S4, V19.S4, V17.S4
+	FLDPQ 352(R0), (F18, F19)
+	VFMLA V22.S4, V6.S4, V18.S4
+	VFMLA V23.S4, V7.S4, V19.S4
+	FLDPQ 352(R0), (F6, F7)
+	VFMLA V24.S4, V14.S4, V6.S4
+	VFMLA V25.S4, V15.S4, V7.S4
+	FLDPQ 384(R0), (F14, F15)
+	VFMLA V20.S4, V16.S4, V14.S4
+	VFMLA V21.S4, V17.S4, V15.S4
+	FLDPQ 384(R0), (F16, F17)
+	VFMLA V22.S4, V18.S4, V16.S4
+	VFMLA V23.S4, V19.S4, V17.S4
+	FLDPQ 384(R0), (F18, F19)
+	VFMLA V24.S4, V6.S4, V18.S4
+	VFMLA V25.S4, V7.S4, V19.S4
+	FLDPQ 384(R0), (F6, F7)
+	VFMLA V20.S4, V14.S4, V6.S4
+	VFMLA V21.S4, V15.S4, V7.S4
+	FLDPQ 384(R0), (F14, F15)
+	VFMLA V22.S4, V16.S4, V14.S4
+	VFMLA V23.S4, V17.S4, V15.S4
+	FLDPQ 384(R0), (F16, F17)
+	VFMLA V24.S4, V18.S4, V16.S4
+	VFMLA V25.S4, V19.S4, V17.S4
+	VSHL $23, V8.S4, V8.S4
+	VSHL $23, V9.S4, V9.S4
+	VSHL $23, V10.S4, V10.S4
+	VSHL $23, V11.S4, V11.S4
+	VSHL $23, V12.S4, V12.S4
+	VSHL $23, V13.S4, V13.S4
+	VADD V8.S4, V6.S4, V8.S4
+	VADD V9.S4, V7.S4, V9.S4
+	VADD V10.S4, V14.S4, V10.S4
+	VADD V11.S4, V15.S4, V11.S4
+	VADD V12.S4, V16.S4, V12.S4
+	VADD V13.S4, V17.S4, V13.S4
+	FLDPQ 416(R0), (F6, F7)
+	WORD $0x6ea2e4c2 // fcmgt v2.4s, v6.4s, v2.4s
+	WORD $0x6ea3e4e3 // fcmgt v3.4s, v7.4s, v3.4s
+	WORD $0x6ea4e4c4 // fcmgt v4.4s, v6.4s, v4.4s
+	WORD $0x6ea5e4e5 // fcmgt v5.4s, v7.4s, v5.4s
+	WORD $0x6ea0e4c6 // fcmgt v6.4s, v6.4s, v0.4s
+	WORD $0x6ea1e4e7 // fcmgt v7.4s, v7.4s, v1.4s
+	WORD $0x4e621d02 // bic v2.16b, v8.16b, v2.16b
+	WORD $0x4e631d23 // bic v3.16b, v9.16b, v3.16b
+	WORD $0x4e641d44 // bic v4.16b, v10.16b, v4.16b
+	WORD $0x4e651d65 // bic v5.16b, v11.16b, v5.16b
+	WORD $0x4e661d86 // bic v6.16b, v12.16b, v6.16b
+	WORD $0x4e671da7 // bic v7.16b, v13.16b, v7.16b
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	FLDPQ 0(R2), (F8, F9)
+	WORD $0x6ea8e408 // fcmgt v8.4s, v0.4s, v8.4s
+	WORD $0x6ea9e429 // fcmgt v9.4s, v1.4s, v9.4s
+	FLDPQ 32(R2), (F10, F11)
+	WORD $0x6eaae40a // fcmgt v10.4s, v0.4s, v10.4s
+	WORD $0x6eabe42b // fcmgt v11.4s, v1.4s, v11.4s
+	FLDPQ 64(R2), (F12, F13)
+	WORD $0x6eace400 // fcmgt v0.4s, v0.4s, v12.4s
+	WORD $0x6eade421 // fcmgt v1.4s, v1.4s, v13.4s
+	FLDPQ 384(R0), (F12, F13)
+	VBSL V12.B16, V2.B16, V8.B16
+	VBSL V13.B16, V3.B16, V9.B16
+	VBSL V12.B16, V4.B16, V10.B16
+	VBSL V13.B16, V5.B16, V11.B16
+	VBIT V0.B16, V6.B16, V12.B16
+	VBIT V1.B16, V7.B16, V13.B16
+	FLDPQ 384(R0), (F0, F1)
+	WORD $0x4e20d442 // fadd v2.4s, v2.4s, v0.4s
+	WORD $0x4e21d463 // fadd v3.4s, v3.4s, v1.4s
+	WORD $0x4e20d484 // fadd v4.4s, v4.4s, v0.4s
+	WORD $0x4e21d4a5 // fadd v5.4s, v5.4s, v1.4s
+	WORD $0x4e20d4c0 // fadd v0.4s, v6.4s, v0.4s
+	WORD $0x4e21d4e1 // fadd v1.4s, v7.4s, v1.4s
+	WORD $0x6e22fd02 // fdiv v2.4s, v8.4s, v2.4s
+	WORD $0x6e23fd23 // fdiv v3.4s, v9.4s, v3.4s
+	WORD $0x6e24fd44 // fdiv v4.4s, v10.4s, v4.4s
+	WORD $0x6e25fd65 // fdiv v5.4s, v11.4s, v5.4s
+	WORD $0x6e20fd80 // fdiv v0.4s, v12.4s, v0.4s
+	WORD $0x6e21fda1 // fdiv v1.4s, v13.4s, v1.4s
+	FSTPQ (F2, F3), 0(R1)
+	FSTPQ (F4, F5), 32(R1)
+	FSTPQ (F0, F1), 64(R1)
+	ADD $96, R1, R1
+	ADD $96, R2, R2
+	SUB $24, R3, R3
+	CMP $24, R3
+	BGE loop8
+
+end7:
 	CMP $8, R3
 	BLT rest3
 
@@ -1772,11 +2257,11 @@ single2:
 
 rest3:
 
-pieces6:
+pieces9:
 	CMP $1, R3
-	BLT done8
+	BLT done11
 	TST $4, R3
-	BEQ skip9
+	BEQ skip12
 	FMOVQ 0(R2), F0
 	FMOVQ 64(R0), F2
 	VORR V2.B16, V0.B16, V2.B16
@@ -1831,9 +2316,9 @@ pieces6:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip9:
+skip12:
 	TST $2, R3
-	BEQ skip10
+	BEQ skip13
 	FMOVD 0(R2), F0
 	FMOVD 64(R0), F2
 	VORR V2.B16, V0.B16, V2.B16
@@ -1888,9 +2373,9 @@ skip9:
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip10:
+skip13:
 	TST $1, R3
-	BEQ skip11
+	BEQ skip14
 	FMOVS 0(R2), F0
 	FMOVS 64(R0), F2
 	VORR V2.B16, V0.B16, V2.B16
@@ -1945,11 +2430,11 @@ skip10:
 	ADD $4, R1, R1
 	ADD $4, R2, R2
 
-skip11:
+skip14:
 
-done8:
+done11:
 
-done7:
+done10:
 	RET
 
 DATA constantsExpShiftedF64<>+0(SB)/8, $0x7fffffffffffffff
@@ -2043,12 +2528,10 @@ TEXT ·ExpShiftedF64(SB), NOSPLIT, $0-32
 	FMOVD shift+24(FP), F0
 	VDUP V0.D[0], V1.D2
 	VDUP V0.D[0], V0.D2
-
-retry1:
 	CMP $12, R3
-	BLT end4
+	BLT end5
 
-loop5:
+loop6:
 	FLDPQ 0(R2), (F2, F3)
 	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
 	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
@@ -2080,7 +2563,7 @@ loop5:
 	VUZP1 V14.B16, V14.B16, V14.B16
 	FMOVD F14, R4
 	CMN $1, R4
-	BNE single2
+	BNE next4
 	FLDPQ 64(R0), (F8, F9)
 	FLDPQ 96(R0), (F10, F11)
 	VFMLA V8.D2, V2.D2, V10.D2
@@ -2231,9 +2714,234 @@ loop5:
 	ADD $96, R2, R2
 	SUB $12, R3, R3
 	CMP $12, R3
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
+
+next4:
+
+retry1:
+	CMP $12, R3
+	BLT end7
+
+loop8:
+	FLDPQ 0(R2), (F2, F3)
+	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
+	WORD $0x4ee1d463 // fsub v3.2d, v3.2d, v1.2d
+	FLDPQ 32(R2), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	FLDPQ 64(R2), (F6, F7)
+	WORD $0x4ee0d4c6 // fsub v6.2d, v6.2d, v0.2d
+	WORD $0x4ee1d4e7 // fsub v7.2d, v7.2d, v1.2d
+	FLDPQ 0(R0), (F8, F9)
+	VAND V8.B16, V2.B16, V10.B16
+	VAND V9.B16, V3.B16, V11.B16
+	VAND V8.B16, V4.B16, V12.B16
+	VAND V9.B16, V5.B16, V13.B16
+	VAND V8.B16, V6.B16, V8.B16
+	VAND V9.B16, V7.B16, V9.B16
+	FLDPQ 32(R0), (F14, F15)
+	WORD $0x6eeae5ca // fcmgt v10.2d, v14.2d, v10.2d
+	WORD $0x6eebe5eb // fcmgt v11.2d, v15.2d, v11.2d
+	WORD $0x6eece5cc // fcmgt v12.2d, v14.2d, v12.2d
+	WORD $0x6eede5ed // fcmgt v13.2d, v15.2d, v13.2d
+	WORD $0x6ee8e5ce // fcmgt v14.2d, v14.2d, v8.2d
+	WORD $0x6ee9e5ef // fcmgt v15.2d, v15.2d, v9.2d
+	FLDPQ 544(R0), (F8, F9)
+	WORD $0x6ee2e510 // fcmgt v16.2d, v8.2d, v2.2d
+	WORD $0x6ee3e531 // fcmgt v17.2d, v9.2d, v3.2d
+	WORD $0x6ee4e512 // fcmgt v18.2d, v8.2d, v4.2d
+	WORD $0x6ee5e533 // fcmgt v19.2d, v9.2d, v5.2d
+	WORD $0x6ee6e508 // fcmgt v8.2d, v8.2d, v6.2d
+	WORD $0x6ee7e529 // fcmgt v9.2d, v9.2d, v7.2d
+	VORR V16.B16, V10.B16, V16.B16
+	VORR V17.B16, V11.B16, V17.B16
+	VORR V18.B16, V12.B16, V18.B16
+	VORR V19.B16, V13.B16, V19.B16
+	VORR V8.B16, V14.B16, V8.B16
+	VORR V9.B16, V15.B16, V9.B16
+	VAND V18.B16, V16.B16, V18.B16
+	VAND V19.B16, V17.B16, V19.B16
+	VAND V8.B16, V18.B16, V8.B16
+	VAND V9.B16, V19.B16, V9.B16
+	VUZP1 V9.H8, V8.H8, V8.H8
+	VUZP1 V8.B16, V8.B16, V8.B16
+	FMOVD F8, R4
+	CMN $1, R4
+	BNE single2
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	VFMLA V8.D2, V2.D2, V10.D2
+	VFMLA V9.D2, V3.D2, V11.D2
+	FLDPQ 96(R0), (F12, F13)
+	VFMLA V8.D2, V4.D2, V12.D2
+	VFMLA V9.D2, V5.D2, V13.D2
+	FLDPQ 96(R0), (F14, F15)
+	VFMLA V8.D2, V6.D2, V14.D2
+	VFMLA V9.D2, V7.D2, V15.D2
+	FLDPQ 96(R0), (F8, F9)
+	WORD $0x4ee8d550 // fsub v16.2d, v10.2d, v8.2d
+	WORD $0x4ee9d571 // fsub v17.2d, v11.2d, v9.2d
+	WORD $0x4ee8d592 // fsub v18.2d, v12.2d, v8.2d
+	WORD $0x4ee9d5b3 // fsub v19.2d, v13.2d, v9.2d
+	WORD $0x4ee8d5c8 // fsub v8.2d, v14.2d, v8.2d
+	WORD $0x4ee9d5e9 // fsub v9.2d, v15.2d, v9.2d
+	FLDPQ 160(R0), (F20, F21)
+	VMOV V2.B16, V22.B16
+	VFMLS V20.D2, V16.D2, V22.D2
+	VMOV V3.B16, V23.B16
+	VFMLS V21.D2, V17.D2, V23.D2
+	VMOV V4.B16, V24.B16
+	VFMLS V20.D2, V18.D2, V24.D2
+	VMOV V5.B16, V25.B16
+	VFMLS V21.D2, V19.D2, V25.D2
+	VMOV V6.B16, V26.B16
+	VFMLS V20.D2, V8.D2, V26.D2
+	VMOV V7.B16, V27.B16
+	VFMLS V21.D2, V9.D2, V27.D2
+	FLDPQ 128(R0), (F20, F21)
+	VFMLS V20.D2, V16.D2, V22.D2
+	VFMLS V21.D2, V17.D2, V23.D2
+	VFMLS V20.D2, V18.D2, V24.D2
+	VFMLS V21.D2, V19.D2, V25.D2
+	VFMLS V20.D2, V8.D2, V26.D2
+	VFMLS V21.D2, V9.D2, V27.D2
+	FLDPQ 192(R0), (F8, F9)
+	FLDPQ 224(R0), (F16, F17)
+	VFMLA V8.D2, V22.D2, V16.D2
+	VFMLA V9.D2, V23.D2, V17.D2
+	FLDPQ 224(R0), (F18, F19)
+	VFMLA V8.D2, V24.D2, V18.D2
+	VFMLA V9.D2, V25.D2, V19.D2
+	FLDPQ 224(R0), (F20, F21)
+	VFMLA V8.D2, V26.D2, V20.D2
+	VFMLA V9.D2, V27.D2, V21.D2
+	FLDPQ 256(R0), (F8, F9)
+	VFMLA V22.D2, V16.D2, V8.D2
+	VFMLA V23.D2, V17.D2, V9.D2
+	FLDPQ 256(R0), (F16, F17)
+	VFMLA V24.D2, V18.D2, V16.D2
+	VFMLA V25.D2, V19.D2, V17.D2
+	FLDPQ 256(R0), (F18, F19)
+	VFMLA V26.D2, V20.D2, V18.D2
+	VFMLA V27.D2, V21.D2, V19.D2
+	FLDPQ 288(R0), (F20, F21)
+	VFMLA V22.D2, V8.D2, V20.D2
+	VFMLA V23.D2, V9.D2, V21.D2
+	FLDPQ 288(R0), (F8, F9)
+	VFMLA V24.D2, V16.D2, V8.D2
+	VFMLA V25.D2, V17.D2, V9.D2
+	FLDPQ 288(R0), (F16, F17)
+	VFMLA V26.D2, V18.D2, V16.D2
+	VFMLA V27.D2, V19.D2, V17.D2
+	FLDPQ 320(R0), (F18, F19)
+	VFMLA V22.D2, V20.D2, V18.D2
+	VFMLA V23.D2, V21.D2, V19.D2
+	FLDPQ 320(R0), (F20, F21)
+	VFMLA V24.D2, V8.D2, V20.D2
+	VFMLA V25.D2, V9.D2, V21.D2
+	FLDPQ 320(R0), (F8, F9)
+	VFMLA V26.D2, V16.D2, V8.D2
+	VFMLA V27.D2, V17.D2, V9.D2
+	FLDPQ 352(R0), (F16, F17)
+	VFMLA V22.D2, V18.D2, V16.D2
+	VFMLA V23.D2, V19.D2, V17.D2
+	FLDPQ 352(R0), (F18, F19)
+	VFMLA V24.D2, V20.D2, V18.D2
+	VFMLA V25.D2, V21.D2, V19.D2
+	FLDPQ 352(R0), (F20, F21)
+	VFMLA V26.D2, V8.D2, V20.D2
+	VFMLA V27.D2, V9.D2, V21.D2
+	FLDPQ 384(R0), (F8, F9)
+	VFMLA V22.D2, V16.D2, V8.D2
+	VFMLA V23.D2, V17.D2, V9.D2
+	FLDPQ 384(R0), (F16, F17)
+	VFMLA V24.D2, V18.D2, V16.D2
+	VFMLA V25.D2, V19.D2, V17.D2
+	FLDPQ 384(R0), (F18, F19)
+	VFMLA V26.D2, V20.D2, V18.D2
+	VFMLA V27.D2, V21.D2, V19.D2
+	FLDPQ 416(R0), (F20, F21)
+	VFMLA V22.D2, V8.D2, V20.D2
+	VFMLA V23.D2, V9.D2, V21.D2
+	FLDPQ 416(R0), (F8, F9)
+	VFMLA V24.D2, V16.D2, V8.D2
+	VFMLA V25.D2, V17.D2, V9.D2
+	FLDPQ 416(R0), (F16, F17)
+	VFMLA V26.D2, V18.D2, V16.D2
+	VFMLA V27.D2, V19.D2, V17.D2
+	FLDPQ 448(R0), (F18, F19)
+	VFMLA V22.D2, V20.D2, V18.D2
+	VFMLA V23.D2, V21.D2, V19.D2
+	FLDPQ 448(R0), (F20, F21)
+	VFMLA V24.D2, V8.D2, V20.D2
+	VFMLA V25.D2, V9.D2, V21.D2
+	FLDPQ 448(R0), (F8, F9)
+	VFMLA V26.D2, V16.D2, V8.D2
+	VFMLA V27.D2, V17.D2, V9.D2
+	FLDPQ 480(R0), (F16, F17)
+	VFMLA V22.D2, V18.D2, V16.D2
+	VFMLA V23.D2, V19.D2, V17.D2
+	FLDPQ 480(R0), (F18, F19)
+	VFMLA V24.D2, V20.D2, V18.D2
+	VFMLA V25.D2, V21.D2, V19.D2
+	FLDPQ 480(R0), (F20, F21)
+	VFMLA V26.D2, V8.D2, V20.D2
+	VFMLA V27.D2, V9.D2, V21.D2
+	FLDPQ 512(R0), (F8, F9)
+	VFMLA V22.D2, V16.D2, V8.D2
+	VFMLA V23.D2, V17.D2, V9.D2
+	FLDPQ 512(R0), (F16, F17)
+	VFMLA V24.D2, V18.D2, V16.D2
+	VFMLA V25.D2, V19.D2, V17.D2
+	FLDPQ 512(R0), (F18, F19)
+	VFMLA V26.D2, V20.D2, V18.D2
+	VFMLA V27.D2, V21.D2, V19.D2
+	FLDPQ 512(R0), (F20, F21)
+	VFMLA V22.D2, V8.D2, V20.D2
+	VFMLA V23.D2, V9.D2, V21.D2
+	FLDPQ 512(R0), (F8, F9)
+	VFMLA V24.D2, V16.D2, V8.D2
+	VFMLA V25.D2, V17.D2, V9.D2
+	FLDPQ 512(R0), (F16, F17)
+	VFMLA V26.D2, V18.D2, V16.D2
+	VFMLA V27.D2, V19.D2, V17.D2
+	VSHL $52, V10.D2, V10.D2
+	VSHL $52, V11.D2, V11.D2
+	VSHL $52, V12.D2, V12.D2
+	VSHL $52, V13.D2, V13.D2
+	VSHL $52, V14.D2, V14.D2
+	VSHL $52, V15.D2, V15.D2
+	VADD V10.D2, V20.D2, V10.D2
+	VADD V11.D2, V21.D2, V11.D2
+	VADD V12.D2, V8.D2, V12.D2
+	VADD V13.D2, V9.D2, V13.D2
+	VADD V14.D2, V16.D2, V14.D2
+	VADD V15.D2, V17.D2, V15.D2
+	FLDPQ 544(R0), (F8, F9)
+	WORD $0x6ee2e502 // fcmgt v2.2d, v8.2d, v2.2d
+	WORD $0x6ee3e523 // fcmgt v3.2d, v9.2d, v3.2d
+	WORD $0x6ee4e504 // fcmgt v4.2d, v8.2d, v4.2d
+	WORD $0x6ee5e525 // fcmgt v5.2d, v9.2d, v5.2d
+	WORD $0x6ee6e508 // fcmgt v8.2d, v8.2d, v6.2d
+	WORD $0x6ee7e529 // fcmgt v9.2d, v9.2d, v7.2d
+	WORD $0x4e621d42 // bic v2.16b, v10.16b, v2.16b
+	WORD $0x4e631d63 // bic v3.16b, v11.16b, v3.16b
+	WORD $0x4e641d84 // bic v4.16b, v12.16b, v4.16b
+	WORD $0x4e651da5 // bic v5.16b, v13.16b, v5.16b
+	WORD $0x4e681dc8 // bic v8.16b, v14.16b, v8.16b
+	WORD $0x4e691de9 // bic v9.16b, v15.16b, v9.16b
+	FSTPQ (F2, F3), 0(R1)
+	FSTPQ (F4, F5), 32(R1)
+	FSTPQ (F8, F9), 64(R1)
+	ADD $96, R1, R1
+	ADD $96, R2, R2
+	SUB $12, R3, R3
+	CMP $12, R3
+	BGE loop8
+
+end7:
 	CMP $4, R3
 	BLT rest3
 
@@ -2326,11 +3034,11 @@ single2:
 
 rest3:
 
-pieces6:
+pieces9:
 	CMP $1, R3
-	BLT done8
+	BLT done11
 	TST $2, R3
-	BEQ skip9
+	BEQ skip12
 	FMOVQ 0(R2), F2
 	WORD $0x4ee0d442 // fsub v2.2d, v2.2d, v0.2d
 	FMOVQ 544(R0), F4
@@ -2387,9 +3095,9 @@ pieces6:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip9:
+skip12:
 	TST $1, R3
-	BEQ skip10
+	BEQ skip13
 	FMOVD 0(R2), F2
 	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
 	FMOVD 544(R0), F2
@@ -2446,11 +3154,11 @@ skip9:
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip10:
+skip13:
 
-done8:
+done11:
 
-done7:
+done10:
 	RET
 
 DATA constantsExpShiftedF32<>+0(SB)/8, $0x7fffffff7fffffff
@@ -2520,12 +3228,10 @@ TEXT ·ExpShiftedF32(SB), NOSPLIT, $0-28
 	FMOVS shift+24(FP), F0
 	VDUP V0.S[0], V1.S4
 	VDUP V0.S[0], V0.S4
-
-retry1:
 	CMP $24, R3
-	BLT end4
+	BLT end5
 
-loop5:
+loop6:
 	FLDPQ 0(R2), (F2, F3)
 	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
 	WORD $0x4ea1d463 // fsub v3.4s, v3.4s, v1.4s
@@ -2557,7 +3263,7 @@ loop5:
 	VUZP1 V14.B16, V14.B16, V14.B16
 	FMOVD F14, R4
 	CMN $1, R4
-	BNE single2
+	BNE next4
 	FLDPQ 64(R0), (F8, F9)
 	FLDPQ 96(R0), (F10, F11)
 	VFMLA V8.S4, V2.S4, V10.S4
@@ -2663,9 +3369,189 @@ loop5:
 	ADD $96, R2, R2
 	SUB $24, R3, R3
 	CMP $24, R3
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
+
+next4:
+
+retry1:
+	CMP $24, R3
+	BLT end7
+
+loop8:
+	FLDPQ 0(R2), (F2, F3)
+	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
+	WORD $0x4ea1d463 // fsub v3.4s, v3.4s, v1.4s
+	FLDPQ 32(R2), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	FLDPQ 64(R2), (F6, F7)
+	WORD $0x4ea0d4c6 // fsub v6.4s, v6.4s, v0.4s
+	WORD $0x4ea1d4e7 // fsub v7.4s, v7.4s, v1.4s
+	FLDPQ 0(R0), (F8, F9)
+	VAND V8.B16, V2.B16, V10.B16
+	VAND V9.B16, V3.B16, V11.B16
+	VAND V8.B16, V4.B16, V12.B16
+	VAND V9.B16, V5.B16, V13.B16
+	VAND V8.B16, V6.B16, V8.B16
+	VAND V9.B16, V7.B16, V9.B16
+	FLDPQ 32(R0), (F14, F15)
+	WORD $0x6eaae5ca // fcmgt v10.4s, v14.4s, v10.4s
+	WORD $0x6eabe5eb // fcmgt v11.4s, v15.4s, v11.4s
+	WORD $0x6eace5cc // fcmgt v12.4s, v14.4s, v12.4s
+	WORD $0x6eade5ed // fcmgt v13.4s, v15.4s, v13.4s
+	WORD $0x6ea8e5ce // fcmgt v14.4s, v14.4s, v8.4s
+	WORD $0x6ea9e5ef // fcmgt v15.4s, v15.4s, v9.4s
+	FLDPQ 384(R0), (F8, F9)
+	WORD $0x6ea2e510 // fcmgt v16.4s, v8.4s, v2.4s
+	WORD $0x6ea3e531 // fcmgt v17.4s, v9.4s, v3.4s
+	WORD $0x6ea4e512 // fcmgt v18.4s, v8.4s, v4.4s
+	WORD $0x6ea5e533 // fcmgt v19.4s, v9.4s, v5.4s
+	WORD $0x6ea6e508 // fcmgt v8.4s, v8.4s, v6.4s
+	WORD $0x6ea7e529 // fcmgt v9.4s, v9.4s, v7.4s
+	VORR V16.B16, V10.B16, V16.B16
+	VORR V17.B16, V11.B16, V17.B16
+	VORR V18.B16, V12.B16, V18.B16
+	VORR V19.B16, V13.B16, V19.B16
+	VORR V8.B16, V14.B16, V8.B16
+	VORR V9.B16, V15.B16, V9.B16
+	VAND V18.B16, V16.B16, V18.B16
+	VAND V19.B16, V17.B16, V19.B16
+	VAND V8.B16, V18.B16, V8.B16
+	VAND V9.B16, V19.B16, V9.B16
+	VUZP1 V9.H8, V8.H8, V8.H8
+	VUZP1 V8.B16, V8.B16, V8.B16
+	FMOVD F8, R4
+	CMN $1, R4
+	BNE single2
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	VFMLA V8.S4, V2.S4, V10.S4
+	VFMLA V9.S4, V3.S4, V11.S4
+	FLDPQ 96(R0), (F12, F13)
+	VFMLA V8.S4, V4.S4, V12.S4
+	VFMLA V9.S4, V5.S4, V13.S4
+	FLDPQ 96(R0), (F14, F15)
+	VFMLA V8.S4, V6.S4, V14.S4
+	VFMLA V9.S4, V7.S4, V15.S4
+	FLDPQ 96(R0), (F8, F9)
+	WORD $0x4ea8d550 // fsub v16.4s, v10.4s, v8.4s
+	WORD $0x4ea9d571 // fsub v17.4s, v11.4s, v9.4s
+	WORD $0x4ea8d592 // fsub v18.4s, v12.4s, v8.4s
+	WORD $0x4ea9d5b3 // fsub v19.4s, v13.4s, v9.4s
+	WORD $0x4ea8d5c8 // fsub v8.4s, v14.4s, v8.4s
+	WORD $0x4ea9d5e9 // fsub v9.4s, v15.4s, v9.4s
+	FLDPQ 160(R0), (F20, F21)
+	VMOV V2.B16, V22.B16
+	VFMLS V20.S4, V16.S4, V22.S4
+	VMOV V3.B16, V23.B16
+	VFMLS V21.S4, V17.S4, V23.S4
+	VMOV V4.B16, V24.B16
+	VFMLS V20.S4, V18.S4, V24.S4
+	VMOV V5.B16, V25.B16
+	VFMLS V21.S4, V19.S4, V25.S4
+	VMOV V6.B16, V26.B16
+	VFMLS V20.S4, V8.S4, V26.S4
+	VMOV V7.B16, V27.B16
+	VFMLS V21.S4, V9.S4, V27.S4
+	FLDPQ 128(R0), (F20, F21)
+	VFMLS V20.S4, V16.S4, V22.S4
+	VFMLS V21.S4, V17.S4, V23.S4
+	VFMLS V20.S4, V18.S4, V24.S4
+	VFMLS V21.S4, V19.S4, V25.S4
+	VFMLS V20.S4, V8.S4, V26.S4
+	VFMLS V21.S4, V9.S4, V27.S4
+	FLDPQ 192(R0), (F8, F9)
+	FLDPQ 224(R0), (F16, F17)
+	VFMLA V8.S4, V22.S4, V16.S4
+	VFMLA V9.S4, V23.S4, V17.S4
+	FLDPQ 224(R0), (F18, F19)
+	VFMLA V8.S4, V24.S4, V18.S4
+	VFMLA V9.S4, V25.S4, V19.S4
+	FLDPQ 224(R0), (F20, F21)
+	VFMLA V8.S4, V26.S4, V20.S4
+	VFMLA V9.S4, V27.S4, V21.S4
+	FLDPQ 256(R0), (F8, F9)
+	VFMLA V22.S4, V16.S4, V8.S4
+	VFMLA V23.S4, V17.S4, V9.S4
+	FLDPQ 256(R0), (F16, F17)
+	VFMLA V24.S4, V18.S4, V16.S4
+	VFMLA V25.S4, V19.S4, V17.S4
+	FLDPQ 256(R0), (F18, F19)
+	VFMLA V26.S4, V20.S4, V18.S4
+	VFMLA V27.S4, V21.S4, V19.S4
+	FLDPQ 288(R0), (F20, F21)
+	VFMLA V22.S4, V8.S4, V20.S4
+	VFMLA V23.S4, V9.S4, V21.S4
+	FLDPQ 288(R0), (F8, F9)
+	VFMLA V24.S4, V16.S4, V8.S4
+	VFMLA V25.S4, V17.S4, V9.S4
+	FLDPQ 288(R0), (F16, F17)
+	VFMLA V26.S4, V18.S4, V16.S4
+	VFMLA V27.S4, V19.S4, V17.S4
+	FLDPQ 320(R0), (F18, F19)
+	VFMLA V22.S4, V20.S4, V18.S4
+	VFMLA V23.S4, V21.S4, V19.S4
+	FLDPQ 320(R0), (F20, F21)
+	VFMLA V24.S4, V8.S4, V20.S4
+	VFMLA V25.S4, V9.S4, V21.S4
+	FLDPQ 320(R0), (F8, F9)
+	VFMLA V26.S4, V16.S4, V8.S4
+	VFMLA V27.S4, V17.S4, V9.S4
+	FLDPQ 352(R0), (F16, F17)
+	VFMLA V22.S4, V18.S4, V16.S4
+	VFMLA V23.S4, V19.S4, V17.S4
+	FLDPQ 352(R0), (F18, F19)
+	VFMLA V24.S4, V20.S4, V18.S4
+	VFMLA V25.S4, V21.S4, V19.S4
+	FLDPQ 352(R0), (F20, F21)
+	VFMLA V26.S4, V8.S4, V20.S4
+	VFMLA V27.S4, V9.S4, V21.S4
+	FLDPQ 352(R0), (F8, F9)
+	VFMLA V22.S4, V16.S4, V8.S4
+	VFMLA V23.S4, V17.S4, V9.S4
+	FLDPQ 352(R0), (F16, F17)
+	VFMLA V24.S4, V18.S4, V16.S4
+	VFMLA V25.S4, V19.S4, V17.S4
+	FLDPQ 352(R0), (F18, F19)
+	VFMLA V26.S4, V20.S4, V18.S4
+	VFMLA V27.S4, V21.S4, V19.S4
+	VSHL $23, V10.S4, V10.S4
+	VSHL $23, V11.S4, V11.S4
+	VSHL $23, V12.S4, V12.S4
+	VSHL $23, V13.S4, V13.S4
+	VSHL $23, V14.S4, V14.S4
+	VSHL $23, V15.S4, V15.S4
+	VADD V10.S4, V8.S4, V10.S4
+	VADD V11.S4, V9.S4, V11.S4
+	VADD V12.S4, V16.S4, V12.S4
+	VADD V13.S4, V17.S4, V13.S4
+	VADD V14.S4, V18.S4, V14.S4
+	VADD V15.S4, V19.S4, V15.S4
+	FLDPQ 384(R0), (F8, F9)
+	WORD $0x6ea2e502 // fcmgt v2.4s, v8.4s, v2.4s
+	WORD $0x6ea3e523 // fcmgt v3.4s, v9.4s, v3.4s
+	WORD $0x6ea4e504 // fcmgt v4.4s, v8.4s, v4.4s
+	WORD $0x6ea5e525 // fcmgt v5.4s, v9.4s, v5.4s
+	WORD $0x6ea6e508 // fcmgt v8.4s, v8.4s, v6.4s
+	WORD $0x6ea7e529 // fcmgt v9.4s, v9.4s, v7.4s
+	WORD $0x4e621d42 // bic v2.16b, v10.16b, v2.16b
+	WORD $0x4e631d63 // bic v3.16b, v11.16b, v3.16b
+	WORD $0x4e641d84 // bic v4.16b, v12.16b, v4.16b
+	WORD $0x4e651da5 // bic v5.16b, v13.16b, v5.16b
+	WORD $0x4e681dc8 // bic v8.16b, v14.16b, v8.16b
+	WORD $0x4e691de9 // bic v9.16b, v15.16b, v9.16b
+	FSTPQ (F2, F3), 0(R1)
+	FSTPQ (F4, F5), 32(R1)
+	FSTPQ (F8, F9), 64(R1)
+	ADD $96, R1, R1
+	ADD $96, R2, R2
+	SUB $24, R3, R3
+	CMP $24, R3
+	BGE loop8
+
+end7:
 	CMP $8, R3
 	BLT rest3
 
@@ -2743,11 +3629,11 @@ single2:
 
 rest3:
 
-pieces6:
+pieces9:
 	CMP $1, R3
-	BLT done8
+	BLT done11
 	TST $4, R3
-	BEQ skip9
+	BEQ skip12
 	FMOVQ 0(R2), F2
 	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
 	FMOVQ 384(R0), F4
@@ -2794,9 +3680,9 @@ pieces6:
 	ADD $16, R1, R1
 	ADD $16, R2, R2
 
-skip9:
+skip12:
 	TST $2, R3
-	BEQ skip10
+	BEQ skip13
 	FMOVD 0(R2), F2
 	WORD $0x4ea0d442 // fsub v2.4s, v2.4s, v0.4s
 	FMOVD 384(R0), F4
@@ -2843,9 +3729,9 @@ skip9:
 	ADD $8, R1, R1
 	ADD $8, R2, R2
 
-skip10:
+skip13:
 	TST $1, R3
-	BEQ skip11
+	BEQ skip14
 	FMOVS 0(R2), F2
 	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
 	FMOVS 384(R0), F2
@@ -2892,9 +3778,229 @@ skip10:
 	ADD $4, R1, R1
 	ADD $4, R2, R2
 
-skip11:
+skip14:
 
-done8:
+done11:
 
-done7:
+done10:
+	RET
+
+// func SubTwiceF64(dst *float64, x *float64, n int, first float64, second float64)
+TEXT ·SubTwiceF64(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD n+16(FP), R2
+	FMOVD first+24(FP), F0
+	VDUP V0.D[0], V1.D2
+	VDUP V0.D[0], V0.D2
+	FMOVD second+32(FP), F2
+	VDUP V2.D[0], V3.D2
+	VDUP V2.D[0], V2.D2
+	CMP $16, R2
+	BLT end2
+
+loop3:
+	FLDPQ 0(R1), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FSTPQ (F4, F5), 0(R0)
+	FLDPQ 32(R1), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FSTPQ (F4, F5), 32(R0)
+	FLDPQ 64(R1), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FSTPQ (F4, F5), 64(R0)
+	FLDPQ 96(R1), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FSTPQ (F4, F5), 96(R0)
+	ADD $128, R0, R0
+	ADD $128, R1, R1
+	SUB $16, R2, R2
+	CMP $16, R2
+	BGE loop3
+
+end2:
+
+short1:
+	CMP $1, R2
+	BLT done4
+	TST $8, R2
+	BEQ skip5
+	FLDPQ 0(R1), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FSTPQ (F4, F5), 0(R0)
+	FLDPQ 32(R1), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FSTPQ (F4, F5), 32(R0)
+	ADD $64, R0, R0
+	ADD $64, R1, R1
+
+skip5:
+	TST $4, R2
+	BEQ skip6
+	FLDPQ 0(R1), (F4, F5)
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee1d4a5 // fsub v5.2d, v5.2d, v1.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a5 // fsub v5.2d, v5.2d, v3.2d
+	FSTPQ (F4, F5), 0(R0)
+	ADD $32, R0, R0
+	ADD $32, R1, R1
+
+skip6:
+	TST $2, R2
+	BEQ skip7
+	FMOVQ 0(R1), F4
+	WORD $0x4ee0d484 // fsub v4.2d, v4.2d, v0.2d
+	WORD $0x4ee2d484 // fsub v4.2d, v4.2d, v2.2d
+	FMOVQ F4, 0(R0)
+	ADD $16, R0, R0
+	ADD $16, R1, R1
+
+skip7:
+	TST $1, R2
+	BEQ skip8
+	FMOVD 0(R1), F4
+	WORD $0x4ee0d480 // fsub v0.2d, v4.2d, v0.2d
+	WORD $0x4ee2d402 // fsub v2.2d, v0.2d, v2.2d
+	FMOVD F2, 0(R0)
+	ADD $8, R0, R0
+	ADD $8, R1, R1
+
+skip8:
+
+done4:
+	RET
+
+// func SubTwiceF32(dst *float32, x *float32, n int, first float32, second float32)
+TEXT ·SubTwiceF32(SB), NOSPLIT, $0-32
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD n+16(FP), R2
+	FMOVS first+24(FP), F0
+	VDUP V0.S[0], V1.S4
+	VDUP V0.S[0], V0.S4
+	FMOVS second+28(FP), F2
+	VDUP V2.S[0], V3.S4
+	VDUP V2.S[0], V2.S4
+	CMP $32, R2
+	BLT end2
+
+loop3:
+	FLDPQ 0(R1), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	FSTPQ (F4, F5), 0(R0)
+	FLDPQ 32(R1), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	FSTPQ (F4, F5), 32(R0)
+	FLDPQ 64(R1), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	FSTPQ (F4, F5), 64(R0)
+	FLDPQ 96(R1), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	FSTPQ (F4, F5), 96(R0)
+	ADD $128, R0, R0
+	ADD $128, R1, R1
+	SUB $32, R2, R2
+	CMP $32, R2
+	BGE loop3
+
+end2:
+
+short1:
+	CMP $1, R2
+	BLT done4
+	TST $16, R2
+	BEQ skip5
+	FLDPQ 0(R1), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	FSTPQ (F4, F5), 0(R0)
+	FLDPQ 32(R1), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	FSTPQ (F4, F5), 32(R0)
+	ADD $64, R0, R0
+	ADD $64, R1, R1
+	TST $15, R2
+	BEQ done4
+
+skip5:
+	TST $8, R2
+	BEQ skip6
+	FLDPQ 0(R1), (F4, F5)
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea1d4a5 // fsub v5.4s, v5.4s, v1.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	FSTPQ (F4, F5), 0(R0)
+	ADD $32, R0, R0
+	ADD $32, R1, R1
+
+skip6:
+	TST $4, R2
+	BEQ skip7
+	FMOVQ 0(R1), F4
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	FMOVQ F4, 0(R0)
+	ADD $16, R0, R0
+	ADD $16, R1, R1
+
+skip7:
+	TST $2, R2
+	BEQ skip8
+	FMOVD 0(R1), F4
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x4ea2d484 // fsub v4.4s, v4.4s, v2.4s
+	FMOVD F4, 0(R0)
+	ADD $8, R0, R0
+	ADD $8, R1, R1
+
+skip8:
+	TST $1, R2
+	BEQ skip9
+	FMOVS 0(R1), F4
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	WORD $0x4ea2d402 // fsub v2.4s, v0.4s, v2.4s
+	FMOVS F2, 0(R0)
+	ADD $4, R0, R0
+	ADD $4, R1, R1
+
+skip9:
+
+done4:
 	RET

@@ -45,3 +45,17 @@ func ExpShiftedF64AVX512(dst *float64, x *float64, n int, shift float64)
 //
 //go:noescape
 func ExpShiftedF32AVX512(dst *float32, x *float32, n int, shift float32)
+
+// SubTwiceF64AVX512 computes
+//
+//	for i := range n { dst[i] = x[i] - first - second }
+//
+//go:noescape
+func SubTwiceF64AVX512(dst *float64, x *float64, n int, first float64, second float64)
+
+// SubTwiceF32AVX512 computes
+//
+//	for i := range n { dst[i] = x[i] - first - second }
+//
+//go:noescape
+func SubTwiceF32AVX512(dst *float32, x *float32, n int, first float32, second float32)

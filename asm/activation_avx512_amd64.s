@@ -2297,3 +2297,261 @@ done8:
 done7:
 	VZEROUPPER
 	RET
+
+// func SubTwiceF64AVX512(dst *float64, x *float64, n int, first float64, second float64)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·SubTwiceF64AVX512(SB), NOSPLIT, $0-40
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VBROADCASTSD first+24(FP), Z0
+	VBROADCASTSD second+32(FP), Z1
+	CMPQ         DX, $+32
+	JLT          short1
+	TESTQ        $+63, AX
+	JEQ          aligned2
+	CMPQ         DX, $+128
+	JLT          aligned2
+	MOVQ         AX, BX
+	NEGQ         BX
+	ANDQ         $0x3f, BX
+	SHRQ         $0x03, BX
+	MOVQ         BX, SI
+	ANDQ         $0x07, SI
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	KMOVW        DI, K1
+	VMOVUPD.Z    (CX), K1, Z2
+	VSUBPD       Z0, Z2, Z2
+	VSUBPD       Z1, Z2, Z2
+	VMOVUPD      Z2, K1, (AX)
+	LEAQ         (AX)(BX*8), AX
+	LEAQ         (CX)(BX*8), CX
+	SUBQ         BX, DX
+
+aligned2:
+	CMPQ    DX, $+32
+	JLT     end3
+	PCALIGN $0x40
+
+loop4:
+	VMOVUPS (CX), Z2
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPS Z2, (AX)
+	VMOVUPS 64(CX), Z2
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPS Z2, 64(AX)
+	VMOVUPS 128(CX), Z2
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS 192(CX), Z2
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPS Z2, 192(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	ADDQ    $-32, DX
+	CMPQ    DX, $+32
+	JGE     loop4
+
+end3:
+short1:
+	CMPQ    DX, $+1
+	JLT     done5
+	TESTQ   $+16, DX
+	JEQ     skip6
+	VMOVUPS (CX), Z2
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPS Z2, (AX)
+	VMOVUPS 64(CX), Z2
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPS Z2, 64(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	TESTQ   $+15, DX
+	JEQ     done5
+
+skip6:
+	TESTQ   $+8, DX
+	JEQ     skip7
+	VMOVUPS (CX), Z2
+	VSUBPD  Z0, Z2, Z2
+	VSUBPD  Z1, Z2, Z2
+	VMOVUPS Z2, (AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+
+skip7:
+	TESTQ   $+4, DX
+	JEQ     skip8
+	VMOVUPS (CX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VSUBPD  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+
+skip8:
+	TESTQ   $+2, DX
+	JEQ     skip9
+	VMOVUPS (CX), X2
+	VSUBPD  X0, X2, X2
+	VSUBPD  X1, X2, X2
+	VMOVUPS X2, (AX)
+	ADDQ    $+16, AX
+	ADDQ    $+16, CX
+
+skip9:
+	TESTQ  $+1, DX
+	JEQ    skip10
+	VMOVSD (CX), X2
+	VSUBPD X0, X2, X0
+	VSUBPD X1, X0, X1
+	VMOVSD X1, (AX)
+	ADDQ   $+8, AX
+	ADDQ   $+8, CX
+
+skip10:
+done5:
+	VZEROUPPER
+	RET
+
+// func SubTwiceF32AVX512(dst *float32, x *float32, n int, first float32, second float32)
+// Requires: AVX, AVX512F, BMI2
+TEXT ·SubTwiceF32AVX512(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VBROADCASTSS first+24(FP), Z0
+	VBROADCASTSS second+28(FP), Z1
+	CMPQ         DX, $+64
+	JLT          short1
+	TESTQ        $+63, AX
+	JEQ          aligned2
+	CMPQ         DX, $+256
+	JLT          aligned2
+	MOVQ         AX, BX
+	NEGQ         BX
+	ANDQ         $0x3f, BX
+	SHRQ         $0x02, BX
+	MOVQ         BX, SI
+	ANDQ         $0x0f, SI
+	MOVQ         $-1, DI
+	BZHIQ        SI, DI, DI
+	KMOVW        DI, K1
+	VMOVUPS.Z    (CX), K1, Z2
+	VSUBPS       Z0, Z2, Z2
+	VSUBPS       Z1, Z2, Z2
+	VMOVUPS      Z2, K1, (AX)
+	LEAQ         (AX)(BX*4), AX
+	LEAQ         (CX)(BX*4), CX
+	SUBQ         BX, DX
+
+aligned2:
+	CMPQ    DX, $+64
+	JLT     end3
+	PCALIGN $0x40
+
+loop4:
+	VMOVUPS (CX), Z2
+	VSUBPS  Z0, Z2, Z2
+	VSUBPS  Z1, Z2, Z2
+	VMOVUPS Z2, (AX)
+	VMOVUPS 64(CX), Z2
+	VSUBPS  Z0, Z2, Z2
+	VSUBPS  Z1, Z2, Z2
+	VMOVUPS Z2, 64(AX)
+	VMOVUPS 128(CX), Z2
+	VSUBPS  Z0, Z2, Z2
+	VSUBPS  Z1, Z2, Z2
+	VMOVUPS Z2, 128(AX)
+	VMOVUPS 192(CX), Z2
+	VSUBPS  Z0, Z2, Z2
+	VSUBPS  Z1, Z2, Z2
+	VMOVUPS Z2, 192(AX)
+	ADDQ    $+256, AX
+	ADDQ    $+256, CX
+	ADDQ    $-64, DX
+	CMPQ    DX, $+64
+	JGE     loop4
+
+end3:
+short1:
+	CMPQ    DX, $+1
+	JLT     done5
+	TESTQ   $+32, DX
+	JEQ     skip6
+	VMOVUPS (CX), Z2
+	VSUBPS  Z0, Z2, Z2
+	VSUBPS  Z1, Z2, Z2
+	VMOVUPS Z2, (AX)
+	VMOVUPS 64(CX), Z2
+	VSUBPS  Z0, Z2, Z2
+	VSUBPS  Z1, Z2, Z2
+	VMOVUPS Z2, 64(AX)
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	TESTQ   $+31, DX
+	JEQ     done5
+
+skip6:
+	TESTQ   $+16, DX
+	JEQ     skip7
+	VMOVUPS (CX), Z2
+	VSUBPS  Z0, Z2, Z2
+	VSUBPS  Z1, Z2, Z2
+	VMOVUPS Z2, (AX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	TESTQ   $+15, DX
+	JEQ     done5
+
+skip7:
+	TESTQ   $+8, DX
+	JEQ     skip8
+	VMOVUPS (CX), Y2
+	VSUBPS  Y0, Y2, Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, (AX)
+	ADDQ    $+32, AX
+	ADDQ    $+32, CX
+
+skip8:
+	TESTQ   $+4, DX
+	JEQ     skip9
+	VMOVUPS (CX), X2
+	VSUBPS  X0, X2, X2
+	VSUBPS  X1, X2, X2
+	VMOVUPS X2, (AX)
+	ADDQ    $+16, AX
+	ADDQ    $+16, CX
+
+skip9:
+	TESTQ  $+2, DX
+	JEQ    skip10
+	VMOVSD (CX), X2
+	VSUBPS X0, X2, X2
+	VSUBPS X1, X2, X2
+	VMOVSD X2, (AX)
+	ADDQ   $+8, AX
+	ADDQ   $+8, CX
+
+skip10:
+	TESTQ  $+1, DX
+	JEQ    skip11
+	VMOVSS (CX), X2
+	VSUBPS X0, X2, X0
+	VSUBPS X1, X0, X1
+	VMOVSS X1, (AX)
+	ADDQ   $+4, AX
+	ADDQ   $+4, CX
+
+skip11:
+done5:
+	VZEROUPPER
+	RET

@@ -25,3 +25,13 @@ func ExpShiftedF64AVX512(dst *float64, x *float64, n int, shift float64) {
 func ExpShiftedF32AVX512(dst *float32, x *float32, n int, shift float32) {
 	panic("asm: no assembly in this build")
 }
+
+// SubTwiceF64AVX512 is not available in this build.
+func SubTwiceF64AVX512(dst *float64, x *float64, n int, first float64, second float64) {
+	panic("asm: no assembly in this build")
+}
+
+// SubTwiceF32AVX512 is not available in this build.
+func SubTwiceF32AVX512(dst *float32, x *float32, n int, first float32, second float32) {
+	panic("asm: no assembly in this build")
+}

@@ -787,89 +787,192 @@ done4:
 	VZEROUPPER
 	RET
 
+DATA constantsSqrtF32<>+0(SB)/8, $0x1880000018800000
+DATA constantsSqrtF32<>+8(SB)/8, $0x1880000018800000
+DATA constantsSqrtF32<>+16(SB)/8, $0x1880000018800000
+DATA constantsSqrtF32<>+24(SB)/8, $0x1880000018800000
+DATA constantsSqrtF32<>+32(SB)/8, $0x7f8000007f800000
+DATA constantsSqrtF32<>+40(SB)/8, $0x7f8000007f800000
+DATA constantsSqrtF32<>+48(SB)/8, $0x7f8000007f800000
+DATA constantsSqrtF32<>+56(SB)/8, $0x7f8000007f800000
+DATA constantsSqrtF32<>+64(SB)/8, $0x5f0b38005f0b3800
+DATA constantsSqrtF32<>+72(SB)/8, $0x5f0b38005f0b3800
+DATA constantsSqrtF32<>+80(SB)/8, $0x5f0b38005f0b3800
+DATA constantsSqrtF32<>+88(SB)/8, $0x5f0b38005f0b3800
+DATA constantsSqrtF32<>+96(SB)/8, $0x3ff208003ff20800
+DATA constantsSqrtF32<>+104(SB)/8, $0x3ff208003ff20800
+DATA constantsSqrtF32<>+112(SB)/8, $0x3ff208003ff20800
+DATA constantsSqrtF32<>+120(SB)/8, $0x3ff208003ff20800
+DATA constantsSqrtF32<>+128(SB)/8, $0x0080000000800000
+DATA constantsSqrtF32<>+136(SB)/8, $0x0080000000800000
+DATA constantsSqrtF32<>+144(SB)/8, $0x0080000000800000
+DATA constantsSqrtF32<>+152(SB)/8, $0x0080000000800000
+DATA constantsSqrtF32<>+160(SB)/8, $0x3f0000013f000001
+DATA constantsSqrtF32<>+168(SB)/8, $0x3f0000013f000001
+DATA constantsSqrtF32<>+176(SB)/8, $0x3f0000013f000001
+DATA constantsSqrtF32<>+184(SB)/8, $0x3f0000013f000001
+DATA constantsSqrtF32<>+192(SB)/8, $0x3fc000003fc00000
+DATA constantsSqrtF32<>+200(SB)/8, $0x3fc000003fc00000
+DATA constantsSqrtF32<>+208(SB)/8, $0x3fc000003fc00000
+DATA constantsSqrtF32<>+216(SB)/8, $0x3fc000003fc00000
+GLOBL constantsSqrtF32<>(SB), RODATA|NOPTR, $224
+
 // func SqrtF32(dst *float32, x *float32, n int)
-// Requires: AVX
+// Requires: AVX, AVX2, FMA3
 TEXT ·SqrtF32(SB), NOSPLIT, $0-24
-	MOVQ    dst+0(FP), AX
-	MOVQ    x+8(FP), CX
-	MOVQ    n+16(FP), DX
-	CMPQ    DX, $+32
-	JLT     end2
+	LEAQ    constantsSqrtF32<>+0(SB), AX
+	MOVQ    dst+0(FP), CX
+	MOVQ    x+8(FP), DX
+	MOVQ    n+16(FP), BX
+	CMPQ    BX, $+40
+	JLT     end5
 	PCALIGN $0x40
 
-loop3:
-	VMOVUPS (CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	VMOVUPS 64(CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, 64(AX)
-	VMOVUPS 96(CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, 96(AX)
-	ADDQ    $+128, AX
-	ADDQ    $+128, CX
-	ADDQ    $-32, DX
-	CMPQ    DX, $+32
-	JGE     loop3
+loop6:
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y2
+	VMOVUPS      128(DX), Y2
+	VMOVUPS      (AX), Y2
+	VCMPPS       $0x11, Y0, Y2, Y3
+	VCMPPS       $0x11, Y1, Y2, Y2
+	VMOVUPS      32(AX), Y4
+	VCMPPS       $0x11, Y4, Y0, Y0
+	VCMPPS       $0x11, Y4, Y1, Y4
+	VANDPS       Y0, Y3, Y0
+	VANDPS       Y4, Y2, Y4
+	VANDPS       Y4, Y0, Y4
+	VMOVMSKPS    Y4, SI
+	CMPL         SI, $0x000000ff
+	JNE          next4
+	VMOVUPS      64(DX), Y0
+	VMOVUPS      (DX), Y1
+	VPSRLD       $0x01, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VPSRLD       $0x01, Y2, Y2
+	VMOVUPS      64(AX), Y3
+	VPSUBD       Y1, Y3, Y1
+	VSQRTPS      Y0, Y0
+	VPSUBD       Y2, Y3, Y2
+	VMULPS       (DX), Y1, Y3
+	VMULPS       32(DX), Y2, Y4
+	VMOVUPS      96(AX), Y5
+	VMOVUPS      Y5, Y6
+	VFNMADD231PS Y1, Y3, Y6
+	VFNMADD231PS Y2, Y4, Y5
+	VMOVUPS      96(DX), Y7
+	VMULPS       Y6, Y3, Y3
+	VMULPS       Y5, Y4, Y4
+	VMOVUPS      128(AX), Y8
+	VPSUBD       Y8, Y1, Y1
+	VPSUBD       Y8, Y2, Y8
+	VMULPS       Y6, Y1, Y6
+	VSQRTPS      Y7, Y7
+	VMULPS       Y5, Y8, Y5
+	VMOVUPS      160(AX), Y1
+	VMOVUPS      Y1, Y2
+	VFNMADD231PS Y6, Y3, Y2
+	VFNMADD231PS Y5, Y4, Y1
+	VMOVUPS      192(AX), Y8
+	VMULPS       Y8, Y2, Y9
+	VMOVUPS      128(DX), Y10
+	VMULPS       Y8, Y1, Y8
+	VFMADD231PS  Y9, Y2, Y2
+	VFMADD231PS  Y8, Y1, Y1
+	VFMADD231PS  Y2, Y3, Y3
+	VFMADD231PS  Y1, Y4, Y4
+	VFMADD231PS  Y2, Y6, Y6
+	VSQRTPS      Y10, Y10
+	VFMADD231PS  Y1, Y5, Y5
+	VMOVUPS      (DX), Y1
+	VFNMADD231PS Y3, Y3, Y1
+	VMOVUPS      32(DX), Y2
+	VFNMADD231PS Y4, Y4, Y2
+	VFMADD231PS  Y6, Y1, Y3
+	VFMADD231PS  Y5, Y2, Y4
+	VMOVUPS      Y3, (CX)
+	VMOVUPS      Y4, 32(CX)
+	VMOVUPS      Y0, 64(CX)
+	VMOVUPS      Y7, 96(CX)
+	VMOVUPS      Y10, 128(CX)
+	ADDQ         $+160, CX
+	ADDQ         $+160, DX
+	ADDQ         $-40, BX
+	CMPQ         BX, $+40
+	JGE          loop6
 
-end2:
-	CMPQ    DX, $+1
-	JLT     done4
-	TESTQ   $+16, DX
-	JEQ     skip5
-	VMOVUPS (CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, (AX)
-	VMOVUPS 32(CX), Y0
-	VSQRTPS Y0, Y0
-	VMOVUPS Y0, 32(AX)
-	ADDQ    $+64, AX
-	ADDQ    $+64, CX
-	TESTQ   $+15, DX
-	JEQ     done4
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+40
+	JLT     end7
+	PCALIGN $0x40
 
-skip5:
-	TESTQ   $+8, DX
-	JEQ     skip6
-	VMOVUPS (CX), Y0
+loop8:
+	VMOVUPS (DX), Y0
 	VSQRTPS Y0, Y0
-	VMOVUPS Y0, (AX)
-	ADDQ    $+32, AX
+	VMOVUPS 32(DX), Y1
+	VSQRTPS Y1, Y1
+	VMOVUPS 64(DX), Y2
+	VSQRTPS Y2, Y2
+	VMOVUPS 96(DX), Y3
+	VSQRTPS Y3, Y3
+	VMOVUPS 128(DX), Y4
+	VSQRTPS Y4, Y4
+	VMOVUPS Y0, (CX)
+	VMOVUPS Y1, 32(CX)
+	VMOVUPS Y2, 64(CX)
+	VMOVUPS Y3, 96(CX)
+	VMOVUPS Y4, 128(CX)
+	ADDQ    $+160, CX
+	ADDQ    $+160, DX
+	ADDQ    $-40, BX
+	CMPQ    BX, $+40
+	JGE     loop8
+
+end7:
+	CMPQ    BX, $+8
+	JLT     rest3
+	VMOVUPS (DX), Y0
+	VSQRTPS Y0, Y0
+	VMOVUPS Y0, (CX)
 	ADDQ    $+32, CX
+	ADDQ    $+32, DX
+	ADDQ    $-8, BX
+	JMP     retry1
 
-skip6:
-	TESTQ   $+4, DX
-	JEQ     skip7
-	VMOVUPS (CX), X0
+rest3:
+	CMPQ    BX, $+1
+	JLT     done11
+	TESTQ   $+4, BX
+	JEQ     skip12
+	VMOVUPS (DX), X0
 	VSQRTPS X0, X0
-	VMOVUPS X0, (AX)
-	ADDQ    $+16, AX
+	VMOVUPS X0, (CX)
 	ADDQ    $+16, CX
+	ADDQ    $+16, DX
 
-skip7:
-	TESTQ   $+2, DX
-	JEQ     skip8
-	VMOVSD  (CX), X0
+skip12:
+	TESTQ   $+2, BX
+	JEQ     skip13
+	VMOVSD  (DX), X0
 	VSQRTPS X0, X0
-	VMOVSD  X0, (AX)
-	ADDQ    $+8, AX
+	VMOVSD  X0, (CX)
 	ADDQ    $+8, CX
+	ADDQ    $+8, DX
 
-skip8:
-	TESTQ   $+1, DX
-	JEQ     skip9
-	VMOVSS  (CX), X0
+skip13:
+	TESTQ   $+1, BX
+	JEQ     skip14
+	VMOVSS  (DX), X0
 	VSQRTPS X0, X0
-	VMOVSS  X0, (AX)
-	ADDQ    $+4, AX
+	VMOVSS  X0, (CX)
 	ADDQ    $+4, CX
+	ADDQ    $+4, DX
 
-skip9:
-done4:
+skip14:
+done11:
 	VZEROUPPER
 	RET
 

@@ -32,6 +32,34 @@ func DotBatchF64(dst *float64, rows *float64, x *float64, m int, n int)
 //go:noescape
 func DotBatchF32(dst *float32, rows *float32, x *float32, m int, n int)
 
+// SquaredDistanceBatchF64 computes
+//
+//	for i := range m { dst[i] = SquaredDistance(&rows[i*n], x, n) }
+//
+//go:noescape
+func SquaredDistanceBatchF64(dst *float64, rows *float64, x *float64, m int, n int)
+
+// SquaredDistanceBatchF32 computes
+//
+//	for i := range m { dst[i] = SquaredDistance(&rows[i*n], x, n) }
+//
+//go:noescape
+func SquaredDistanceBatchF32(dst *float32, rows *float32, x *float32, m int, n int)
+
+// DotIndexedF64 computes
+//
+//	for i := range m { dst[i] = Dot(&rows[index[i]*n], x, n) }, where index has so many elements
+//
+//go:noescape
+func DotIndexedF64(dst *float64, rows *float64, index *int32, x *float64, m int, listed int, n int)
+
+// DotIndexedF32 computes
+//
+//	for i := range m { dst[i] = Dot(&rows[index[i]*n], x, n) }, where index has so many elements
+//
+//go:noescape
+func DotIndexedF32(dst *float32, rows *float32, index *int32, x *float32, m int, listed int, n int)
+
 // AxpyBatchF64 computes
 //
 //	for i := range m { Axpy(coef[i], &rows[i*n], y, n) }

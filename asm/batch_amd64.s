@@ -210,15 +210,25 @@ end1:
 // func DotBatchF64(dst *float64, rows *float64, x *float64, m int, n int)
 // Requires: AVX, FMA3
 TEXT ·DotBatchF64(SB), NOSPLIT, $0-40
-	MOVQ dst+0(FP), AX
-	MOVQ rows+8(FP), CX
-	MOVQ x+16(FP), DX
-	MOVQ m+24(FP), BX
-	MOVQ n+32(FP), SI
-	CMPQ BX, $+2
-	JLT  end2
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+16
+	JLT   cached2
+	CMPQ  SI, $+2560
+	JLT   single1
 
-loop3:
+cached2:
+	CMPQ BX, $+2
+	JLT  end3
+
+loop4:
 	LEAQ    (CX)(SI*8), DI
 	MOVQ    DX, R8
 	MOVQ    SI, R9
@@ -227,10 +237,10 @@ loop3:
 	VXORPS  X2, X2, X2
 	VXORPS  X3, X3, X3
 	CMPQ    R9, $+64
-	JLT     end6
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
+loop8:
 	VMOVUPS     (R8), Y4
 	VMULPD      (CX), Y4, Y5
 	VMULPD      (DI), Y4, Y4
@@ -288,17 +298,17 @@ loop7:
 	VADDPD      Y6, Y3, Y3
 	ADDQ        $-64, R9
 	CMPQ        R9, $+64
-	JGE         loop7
+	JGE         loop8
 
-end6:
+end7:
 	TESTQ       $+56, R9
-	JEQ         fold5
+	JEQ         fold6
 	VXORPS      X4, X4, X4
 	VXORPS      X5, X5, X5
 	VXORPS      X6, X6, X6
 	VXORPS      X7, X7, X7
 	TESTQ       $+32, R9
-	JEQ         skip8
+	JEQ         skip9
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (CX), Y8, Y4
 	VFMADD231PD (DI), Y8, Y5
@@ -327,9 +337,9 @@ end6:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DI
 
-skip8:
+skip9:
 	TESTQ       $+16, R9
-	JEQ         skip9
+	JEQ         skip10
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (CX), Y8, Y4
 	VFMADD231PD (DI), Y8, Y5
@@ -346,9 +356,9 @@ skip8:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DI
 
-skip9:
+skip10:
 	TESTQ       $+8, R9
-	JEQ         skip10
+	JEQ         skip11
 	VMOVUPS     (R8), Y8
 	VFMADD231PD (CX), Y8, Y4
 	VFMADD231PD (DI), Y8, Y5
@@ -359,19 +369,19 @@ skip9:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DI
 
-skip10:
+skip11:
 	VADDPD Y4, Y0, Y0
 	VADDPD Y5, Y1, Y1
 	VADDPD Y6, Y2, Y2
 	VADDPD Y7, Y3, Y3
 
-fold5:
+fold6:
 	TESTQ       $+7, R9
-	JEQ         even11
+	JEQ         even12
 	VADDPD      Y2, Y0, Y4
 	VADDPD      Y3, Y1, Y5
 	TESTQ       $+4, R9
-	JEQ         skip13
+	JEQ         skip14
 	VMOVUPS     (R8), Y6
 	VFMADD231PD (CX), Y6, Y4
 	VFMADD231PD (DI), Y6, Y5
@@ -379,13 +389,13 @@ fold5:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DI
 
-skip13:
+skip14:
 	VEXTRACTF128 $0x01, Y4, X6
 	VEXTRACTF128 $0x01, Y5, X7
 	VADDPD       X6, X4, X6
 	VADDPD       X7, X5, X7
 	TESTQ        $+2, R9
-	JEQ          skip14
+	JEQ          skip15
 	VMOVUPS      (R8), X4
 	VFMADD231PD  (CX), X4, X6
 	VFMADD231PD  (DI), X4, X7
@@ -393,13 +403,13 @@ skip13:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DI
 
-skip14:
+skip15:
 	VUNPCKHPD   X6, X6, X4
 	VUNPCKHPD   X7, X7, X5
 	VADDPD      X4, X6, X4
 	VADDPD      X5, X7, X5
 	TESTQ       $+1, R9
-	JEQ         skip15
+	JEQ         skip16
 	VMOVSD      (R8), X6
 	VMOVSD      (CX), X7
 	VFMADD231PD X7, X6, X4
@@ -409,13 +419,13 @@ skip14:
 	ADDQ        $+8, CX
 	ADDQ        $+8, DI
 
-skip15:
+skip16:
 	VMOVSD X4, (AX)
 	VMOVSD X5, 8(AX)
 	ADDQ   $+16, AX
-	JMP    done12
+	JMP    done13
 
-even11:
+even12:
 	VADDPD       Y2, Y0, Y2
 	VADDPD       Y3, Y1, Y3
 	VEXTRACTF128 $0x01, Y2, X0
@@ -430,26 +440,27 @@ even11:
 	VMOVSD       X3, 8(AX)
 	ADDQ         $+16, AX
 
-done12:
+done13:
 	MOVQ DI, CX
 	ADDQ $-2, BX
 	CMPQ BX, $+2
-	JGE  loop3
+	JGE  loop4
 
-end2:
+end3:
+single1:
 	CMPQ BX, $+1
-	JLT  end16
+	JLT  end17
 
-loop17:
+loop18:
 	MOVQ    DX, DI
 	MOVQ    SI, R8
 	VXORPS  X0, X0, X0
 	VXORPS  X1, X1, X1
 	CMPQ    R8, $+64
-	JLT     end20
+	JLT     end21
 	PCALIGN $0x40
 
-loop21:
+loop22:
 	VMOVUPS     (DI), Y2
 	VMULPD      (CX), Y2, Y2
 	VMOVUPS     32(DI), Y3
@@ -488,15 +499,15 @@ loop21:
 	VADDPD      Y3, Y1, Y1
 	ADDQ        $-64, R8
 	CMPQ        R8, $+64
-	JGE         loop21
+	JGE         loop22
 
-end20:
+end21:
 	TESTQ       $+56, R8
-	JEQ         fold19
+	JEQ         fold20
 	VXORPS      X2, X2, X2
 	VXORPS      X3, X3, X3
 	TESTQ       $+32, R8
-	JEQ         skip22
+	JEQ         skip23
 	VMOVUPS     (DI), Y4
 	VFMADD231PD (CX), Y4, Y2
 	VMOVUPS     32(DI), Y4
@@ -516,9 +527,9 @@ end20:
 	ADDQ        $+256, DI
 	ADDQ        $+256, CX
 
-skip22:
+skip23:
 	TESTQ       $+16, R8
-	JEQ         skip23
+	JEQ         skip24
 	VMOVUPS     (DI), Y4
 	VFMADD231PD (CX), Y4, Y2
 	VMOVUPS     32(DI), Y4
@@ -530,9 +541,9 @@ skip22:
 	ADDQ        $+128, DI
 	ADDQ        $+128, CX
 
-skip23:
+skip24:
 	TESTQ       $+8, R8
-	JEQ         skip24
+	JEQ         skip25
 	VMOVUPS     (DI), Y4
 	VFMADD231PD (CX), Y4, Y2
 	VMOVUPS     32(DI), Y4
@@ -540,48 +551,48 @@ skip23:
 	ADDQ        $+64, DI
 	ADDQ        $+64, CX
 
-skip24:
+skip25:
 	VADDPD Y2, Y0, Y0
 	VADDPD Y3, Y1, Y1
 
-fold19:
+fold20:
 	TESTQ       $+7, R8
-	JEQ         even25
+	JEQ         even26
 	VADDPD      Y1, Y0, Y2
 	TESTQ       $+4, R8
-	JEQ         skip27
+	JEQ         skip28
 	VMOVUPS     (DI), Y3
 	VFMADD231PD (CX), Y3, Y2
 	ADDQ        $+32, DI
 	ADDQ        $+32, CX
 
-skip27:
+skip28:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPD       X3, X2, X3
 	TESTQ        $+2, R8
-	JEQ          skip28
+	JEQ          skip29
 	VMOVUPS      (DI), X2
 	VFMADD231PD  (CX), X2, X3
 	ADDQ         $+16, DI
 	ADDQ         $+16, CX
 
-skip28:
+skip29:
 	VUNPCKHPD   X3, X3, X2
 	VADDPD      X2, X3, X2
 	TESTQ       $+1, R8
-	JEQ         skip29
+	JEQ         skip30
 	VMOVSD      (CX), X3
 	VMOVSD      (DI), X4
 	VFMADD231PD X3, X4, X2
 	ADDQ        $+8, DI
 	ADDQ        $+8, CX
 
-skip29:
+skip30:
 	VMOVSD X2, (AX)
 	ADDQ   $+8, AX
-	JMP    done26
+	JMP    done27
 
-even25:
+even26:
 	VADDPD       Y1, Y0, Y1
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X0
@@ -590,27 +601,37 @@ even25:
 	VMOVSD       X1, (AX)
 	ADDQ         $+8, AX
 
-done26:
+done27:
 	ADDQ $-1, BX
 	CMPQ BX, $+1
-	JGE  loop17
+	JGE  loop18
 
-end16:
+end17:
 	VZEROUPPER
 	RET
 
 // func DotBatchF32(dst *float32, rows *float32, x *float32, m int, n int)
 // Requires: AVX, FMA3
 TEXT ·DotBatchF32(SB), NOSPLIT, $0-40
-	MOVQ dst+0(FP), AX
-	MOVQ rows+8(FP), CX
-	MOVQ x+16(FP), DX
-	MOVQ m+24(FP), BX
-	MOVQ n+32(FP), SI
-	CMPQ BX, $+2
-	JLT  end2
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+32
+	JLT   cached2
+	CMPQ  SI, $+5120
+	JLT   single1
 
-loop3:
+cached2:
+	CMPQ BX, $+2
+	JLT  end3
+
+loop4:
 	LEAQ    (CX)(SI*4), DI
 	MOVQ    DX, R8
 	MOVQ    SI, R9
@@ -619,10 +640,10 @@ loop3:
 	VXORPS  X2, X2, X2
 	VXORPS  X3, X3, X3
 	CMPQ    R9, $+128
-	JLT     end6
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
+loop8:
 	VMOVUPS     (R8), Y4
 	VMULPS      (CX), Y4, Y5
 	VMULPS      (DI), Y4, Y4
@@ -680,17 +701,17 @@ loop7:
 	VADDPS      Y6, Y3, Y3
 	ADDQ        $-128, R9
 	CMPQ        R9, $+128
-	JGE         loop7
+	JGE         loop8
 
-end6:
+end7:
 	TESTQ       $+112, R9
-	JEQ         fold5
+	JEQ         fold6
 	VXORPS      X4, X4, X4
 	VXORPS      X5, X5, X5
 	VXORPS      X6, X6, X6
 	VXORPS      X7, X7, X7
 	TESTQ       $+64, R9
-	JEQ         skip8
+	JEQ         skip9
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (CX), Y8, Y4
 	VFMADD231PS (DI), Y8, Y5
@@ -719,9 +740,9 @@ end6:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DI
 
-skip8:
+skip9:
 	TESTQ       $+32, R9
-	JEQ         skip9
+	JEQ         skip10
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (CX), Y8, Y4
 	VFMADD231PS (DI), Y8, Y5
@@ -738,9 +759,9 @@ skip8:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DI
 
-skip9:
+skip10:
 	TESTQ       $+16, R9
-	JEQ         skip10
+	JEQ         skip11
 	VMOVUPS     (R8), Y8
 	VFMADD231PS (CX), Y8, Y4
 	VFMADD231PS (DI), Y8, Y5
@@ -751,19 +772,19 @@ skip9:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DI
 
-skip10:
+skip11:
 	VADDPS Y4, Y0, Y0
 	VADDPS Y5, Y1, Y1
 	VADDPS Y6, Y2, Y2
 	VADDPS Y7, Y3, Y3
 
-fold5:
+fold6:
 	TESTQ       $+15, R9
-	JEQ         even11
+	JEQ         even12
 	VADDPS      Y2, Y0, Y4
 	VADDPS      Y3, Y1, Y5
 	TESTQ       $+8, R9
-	JEQ         skip13
+	JEQ         skip14
 	VMOVUPS     (R8), Y6
 	VFMADD231PS (CX), Y6, Y4
 	VFMADD231PS (DI), Y6, Y5
@@ -771,13 +792,13 @@ fold5:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DI
 
-skip13:
+skip14:
 	VEXTRACTF128 $0x01, Y4, X6
 	VEXTRACTF128 $0x01, Y5, X7
 	VADDPS       X6, X4, X6
 	VADDPS       X7, X5, X7
 	TESTQ        $+4, R9
-	JEQ          skip14
+	JEQ          skip15
 	VMOVUPS      (R8), X4
 	VFMADD231PS  (CX), X4, X6
 	VFMADD231PS  (DI), X4, X7
@@ -785,13 +806,13 @@ skip13:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DI
 
-skip14:
+skip15:
 	VUNPCKHPD   X6, X6, X4
 	VUNPCKHPD   X7, X7, X5
 	VADDPS      X4, X6, X4
 	VADDPS      X5, X7, X5
 	TESTQ       $+2, R9
-	JEQ         skip15
+	JEQ         skip16
 	VMOVSD      (R8), X6
 	VMOVSD      (CX), X7
 	VFMADD231PS X7, X6, X4
@@ -801,13 +822,13 @@ skip14:
 	ADDQ        $+8, CX
 	ADDQ        $+8, DI
 
-skip15:
+skip16:
 	VMOVSHDUP   X4, X6
 	VMOVSHDUP   X5, X7
 	VADDPS      X6, X4, X6
 	VADDPS      X7, X5, X7
 	TESTQ       $+1, R9
-	JEQ         skip16
+	JEQ         skip17
 	VMOVSS      (R8), X4
 	VMOVSS      (CX), X5
 	VFMADD231PS X5, X4, X6
@@ -817,13 +838,13 @@ skip15:
 	ADDQ        $+4, CX
 	ADDQ        $+4, DI
 
-skip16:
+skip17:
 	VMOVSS X6, (AX)
 	VMOVSS X7, 4(AX)
 	ADDQ   $+8, AX
-	JMP    done12
+	JMP    done13
 
-even11:
+even12:
 	VADDPS       Y2, Y0, Y2
 	VADDPS       Y3, Y1, Y3
 	VEXTRACTF128 $0x01, Y2, X0
@@ -842,26 +863,27 @@ even11:
 	VMOVSS       X1, 4(AX)
 	ADDQ         $+8, AX
 
-done12:
+done13:
 	MOVQ DI, CX
 	ADDQ $-2, BX
 	CMPQ BX, $+2
-	JGE  loop3
+	JGE  loop4
 
-end2:
+end3:
+single1:
 	CMPQ BX, $+1
-	JLT  end17
+	JLT  end18
 
-loop18:
+loop19:
 	MOVQ    DX, DI
 	MOVQ    SI, R8
 	VXORPS  X0, X0, X0
 	VXORPS  X1, X1, X1
 	CMPQ    R8, $+128
-	JLT     end21
+	JLT     end22
 	PCALIGN $0x40
 
-loop22:
+loop23:
 	VMOVUPS     (DI), Y2
 	VMULPS      (CX), Y2, Y2
 	VMOVUPS     32(DI), Y3
@@ -900,15 +922,15 @@ loop22:
 	VADDPS      Y3, Y1, Y1
 	ADDQ        $-128, R8
 	CMPQ        R8, $+128
-	JGE         loop22
+	JGE         loop23
 
-end21:
+end22:
 	TESTQ       $+112, R8
-	JEQ         fold20
+	JEQ         fold21
 	VXORPS      X2, X2, X2
 	VXORPS      X3, X3, X3
 	TESTQ       $+64, R8
-	JEQ         skip23
+	JEQ         skip24
 	VMOVUPS     (DI), Y4
 	VFMADD231PS (CX), Y4, Y2
 	VMOVUPS     32(DI), Y4
@@ -928,9 +950,9 @@ end21:
 	ADDQ        $+256, DI
 	ADDQ        $+256, CX
 
-skip23:
+skip24:
 	TESTQ       $+32, R8
-	JEQ         skip24
+	JEQ         skip25
 	VMOVUPS     (DI), Y4
 	VFMADD231PS (CX), Y4, Y2
 	VMOVUPS     32(DI), Y4
@@ -942,9 +964,9 @@ skip23:
 	ADDQ        $+128, DI
 	ADDQ        $+128, CX
 
-skip24:
+skip25:
 	TESTQ       $+16, R8
-	JEQ         skip25
+	JEQ         skip26
 	VMOVUPS     (DI), Y4
 	VFMADD231PS (CX), Y4, Y2
 	VMOVUPS     32(DI), Y4
@@ -952,59 +974,59 @@ skip24:
 	ADDQ        $+64, DI
 	ADDQ        $+64, CX
 
-skip25:
+skip26:
 	VADDPS Y2, Y0, Y0
 	VADDPS Y3, Y1, Y1
 
-fold20:
+fold21:
 	TESTQ       $+15, R8
-	JEQ         even26
+	JEQ         even27
 	VADDPS      Y1, Y0, Y2
 	TESTQ       $+8, R8
-	JEQ         skip28
+	JEQ         skip29
 	VMOVUPS     (DI), Y3
 	VFMADD231PS (CX), Y3, Y2
 	ADDQ        $+32, DI
 	ADDQ        $+32, CX
 
-skip28:
+skip29:
 	VEXTRACTF128 $0x01, Y2, X3
 	VADDPS       X3, X2, X3
 	TESTQ        $+4, R8
-	JEQ          skip29
+	JEQ          skip30
 	VMOVUPS      (DI), X2
 	VFMADD231PS  (CX), X2, X3
 	ADDQ         $+16, DI
 	ADDQ         $+16, CX
 
-skip29:
+skip30:
 	VUNPCKHPD   X3, X3, X2
 	VADDPS      X2, X3, X2
 	TESTQ       $+2, R8
-	JEQ         skip30
+	JEQ         skip31
 	VMOVSD      (CX), X3
 	VMOVSD      (DI), X4
 	VFMADD231PS X3, X4, X2
 	ADDQ        $+8, DI
 	ADDQ        $+8, CX
 
-skip30:
+skip31:
 	VMOVSHDUP   X2, X3
 	VADDPS      X3, X2, X3
 	TESTQ       $+1, R8
-	JEQ         skip31
+	JEQ         skip32
 	VMOVSS      (CX), X2
 	VMOVSS      (DI), X4
 	VFMADD231PS X2, X4, X3
 	ADDQ        $+4, DI
 	ADDQ        $+4, CX
 
-skip31:
+skip32:
 	VMOVSS X3, (AX)
 	ADDQ   $+4, AX
-	JMP    done27
+	JMP    done28
 
-even26:
+even27:
 	VADDPS       Y1, Y0, Y1
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPS       X0, X1, X0
@@ -1015,12 +1037,965 @@ even26:
 	VMOVSS       X0, (AX)
 	ADDQ         $+4, AX
 
-done27:
+done28:
 	ADDQ $-1, BX
 	CMPQ BX, $+1
-	JGE  loop18
+	JGE  loop19
 
-end17:
+end18:
+	VZEROUPPER
+	RET
+
+// func SquaredDistanceBatchF64(dst *float64, rows *float64, x *float64, m int, n int)
+// Requires: AVX, FMA3
+TEXT ·SquaredDistanceBatchF64(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+16
+	JLT   cached2
+	CMPQ  SI, $+2560
+	JLT   single1
+
+cached2:
+single1:
+	CMPQ BX, $+1
+	JLT  end3
+
+loop4:
+	MOVQ    DX, DI
+	MOVQ    SI, R8
+	CMPQ    R8, $+32
+	JLT     short5
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	VXORPS  X2, X2, X2
+	VXORPS  X3, X3, X3
+	VXORPS  X4, X4, X4
+	VXORPS  X5, X5, X5
+	VXORPS  X6, X6, X6
+	VXORPS  X7, X7, X7
+	CMPQ    R8, $+32
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS     (DI), Y8
+	VSUBPD      (CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y0
+	VMOVUPS     32(DI), Y8
+	VSUBPD      32(CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y1
+	VMOVUPS     64(DI), Y8
+	VSUBPD      64(CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y2
+	VMOVUPS     96(DI), Y8
+	VSUBPD      96(CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y3
+	VMOVUPS     128(DI), Y8
+	VSUBPD      128(CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y4
+	VMOVUPS     160(DI), Y8
+	VSUBPD      160(CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y5
+	VMOVUPS     192(DI), Y8
+	VSUBPD      192(CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y6
+	VMOVUPS     224(DI), Y8
+	VSUBPD      224(CX), Y8, Y8
+	VFMADD231PD Y8, Y8, Y7
+	ADDQ        $+256, DI
+	ADDQ        $+256, CX
+	ADDQ        $-32, R8
+	CMPQ        R8, $+32
+	JGE         loop8
+
+end7:
+	VADDPD      Y4, Y0, Y4
+	VADDPD      Y5, Y1, Y5
+	VADDPD      Y6, Y2, Y6
+	VADDPD      Y7, Y3, Y7
+	TESTQ       $+16, R8
+	JEQ         skip9
+	VMOVUPS     (DI), Y0
+	VSUBPD      (CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y4
+	VMOVUPS     32(DI), Y0
+	VSUBPD      32(CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y5
+	VMOVUPS     64(DI), Y0
+	VSUBPD      64(CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y6
+	VMOVUPS     96(DI), Y0
+	VSUBPD      96(CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y7
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip9:
+	VADDPD      Y6, Y4, Y6
+	VADDPD      Y7, Y5, Y7
+	TESTQ       $+8, R8
+	JEQ         skip10
+	VMOVUPS     (DI), Y0
+	VSUBPD      (CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y6
+	VMOVUPS     32(DI), Y0
+	VSUBPD      32(CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y7
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip10:
+	TESTQ       $+7, R8
+	JEQ         even11
+	VADDPD      Y7, Y6, Y0
+	TESTQ       $+4, R8
+	JEQ         skip13
+	VMOVUPS     (DI), Y1
+	VSUBPD      (CX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	ADDQ        $+32, DI
+	ADDQ        $+32, CX
+
+skip13:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X1
+	TESTQ        $+2, R8
+	JEQ          skip14
+	VMOVUPS      (DI), X0
+	VSUBPD       (CX), X0, X0
+	VFMADD231PD  X0, X0, X1
+	ADDQ         $+16, DI
+	ADDQ         $+16, CX
+
+skip14:
+	VUNPCKHPD   X1, X1, X0
+	VADDPD      X0, X1, X0
+	TESTQ       $+1, R8
+	JEQ         skip15
+	VMOVSD      (CX), X1
+	VMOVSD      (DI), X2
+	VSUBPD      X1, X2, X1
+	VFMADD231PD X1, X1, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip15:
+	VMOVSD X0, (AX)
+	ADDQ   $+8, AX
+	JMP    done12
+
+even11:
+	VADDPD       Y7, Y6, Y7
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPD       X0, X7, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X1
+	VMOVSD       X1, (AX)
+	ADDQ         $+8, AX
+
+done12:
+	JMP done6
+
+short5:
+	VXORPS      X0, X0, X0
+	VXORPS      X1, X1, X1
+	VXORPS      X2, X2, X2
+	VXORPS      X3, X3, X3
+	TESTQ       $+16, R8
+	JEQ         skip16
+	VMOVUPS     (DI), Y4
+	VSUBPD      (CX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y0
+	VMOVUPS     32(DI), Y4
+	VSUBPD      32(CX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y1
+	VMOVUPS     64(DI), Y4
+	VSUBPD      64(CX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y2
+	VMOVUPS     96(DI), Y4
+	VSUBPD      96(CX), Y4, Y4
+	VFMADD231PD Y4, Y4, Y3
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip16:
+	VADDPD      Y2, Y0, Y2
+	VADDPD      Y3, Y1, Y3
+	TESTQ       $+8, R8
+	JEQ         skip17
+	VMOVUPS     (DI), Y0
+	VSUBPD      (CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y2
+	VMOVUPS     32(DI), Y0
+	VSUBPD      32(CX), Y0, Y0
+	VFMADD231PD Y0, Y0, Y3
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip17:
+	TESTQ       $+7, R8
+	JEQ         even18
+	VADDPD      Y3, Y2, Y0
+	TESTQ       $+4, R8
+	JEQ         skip20
+	VMOVUPS     (DI), Y1
+	VSUBPD      (CX), Y1, Y1
+	VFMADD231PD Y1, Y1, Y0
+	ADDQ        $+32, DI
+	ADDQ        $+32, CX
+
+skip20:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X1
+	TESTQ        $+2, R8
+	JEQ          skip21
+	VMOVUPS      (DI), X0
+	VSUBPD       (CX), X0, X0
+	VFMADD231PD  X0, X0, X1
+	ADDQ         $+16, DI
+	ADDQ         $+16, CX
+
+skip21:
+	VUNPCKHPD   X1, X1, X0
+	VADDPD      X0, X1, X0
+	TESTQ       $+1, R8
+	JEQ         skip22
+	VMOVSD      (CX), X1
+	VMOVSD      (DI), X4
+	VSUBPD      X1, X4, X1
+	VFMADD231PD X1, X1, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip22:
+	VMOVSD X0, (AX)
+	ADDQ   $+8, AX
+	JMP    done19
+
+even18:
+	VADDPD       Y3, Y2, Y3
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPD       X0, X3, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X1
+	VMOVSD       X1, (AX)
+	ADDQ         $+8, AX
+
+done19:
+done6:
+	ADDQ $-1, BX
+	CMPQ BX, $+1
+	JGE  loop4
+
+end3:
+	VZEROUPPER
+	RET
+
+// func SquaredDistanceBatchF32(dst *float32, rows *float32, x *float32, m int, n int)
+// Requires: AVX, FMA3
+TEXT ·SquaredDistanceBatchF32(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+32
+	JLT   cached2
+	CMPQ  SI, $+5120
+	JLT   single1
+
+cached2:
+single1:
+	CMPQ BX, $+1
+	JLT  end3
+
+loop4:
+	MOVQ    DX, DI
+	MOVQ    SI, R8
+	CMPQ    R8, $+64
+	JLT     short5
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	VXORPS  X2, X2, X2
+	VXORPS  X3, X3, X3
+	VXORPS  X4, X4, X4
+	VXORPS  X5, X5, X5
+	VXORPS  X6, X6, X6
+	VXORPS  X7, X7, X7
+	CMPQ    R8, $+64
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS     (DI), Y8
+	VSUBPS      (CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y0
+	VMOVUPS     32(DI), Y8
+	VSUBPS      32(CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y1
+	VMOVUPS     64(DI), Y8
+	VSUBPS      64(CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y2
+	VMOVUPS     96(DI), Y8
+	VSUBPS      96(CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y3
+	VMOVUPS     128(DI), Y8
+	VSUBPS      128(CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y4
+	VMOVUPS     160(DI), Y8
+	VSUBPS      160(CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y5
+	VMOVUPS     192(DI), Y8
+	VSUBPS      192(CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y6
+	VMOVUPS     224(DI), Y8
+	VSUBPS      224(CX), Y8, Y8
+	VFMADD231PS Y8, Y8, Y7
+	ADDQ        $+256, DI
+	ADDQ        $+256, CX
+	ADDQ        $-64, R8
+	CMPQ        R8, $+64
+	JGE         loop8
+
+end7:
+	VADDPS      Y4, Y0, Y4
+	VADDPS      Y5, Y1, Y5
+	VADDPS      Y6, Y2, Y6
+	VADDPS      Y7, Y3, Y7
+	TESTQ       $+32, R8
+	JEQ         skip9
+	VMOVUPS     (DI), Y0
+	VSUBPS      (CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y4
+	VMOVUPS     32(DI), Y0
+	VSUBPS      32(CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y5
+	VMOVUPS     64(DI), Y0
+	VSUBPS      64(CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y6
+	VMOVUPS     96(DI), Y0
+	VSUBPS      96(CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y7
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip9:
+	VADDPS      Y6, Y4, Y6
+	VADDPS      Y7, Y5, Y7
+	TESTQ       $+16, R8
+	JEQ         skip10
+	VMOVUPS     (DI), Y0
+	VSUBPS      (CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y6
+	VMOVUPS     32(DI), Y0
+	VSUBPS      32(CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y7
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip10:
+	TESTQ       $+15, R8
+	JEQ         even11
+	VADDPS      Y7, Y6, Y0
+	TESTQ       $+8, R8
+	JEQ         skip13
+	VMOVUPS     (DI), Y1
+	VSUBPS      (CX), Y1, Y1
+	VFMADD231PS Y1, Y1, Y0
+	ADDQ        $+32, DI
+	ADDQ        $+32, CX
+
+skip13:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X1
+	TESTQ        $+4, R8
+	JEQ          skip14
+	VMOVUPS      (DI), X0
+	VSUBPS       (CX), X0, X0
+	VFMADD231PS  X0, X0, X1
+	ADDQ         $+16, DI
+	ADDQ         $+16, CX
+
+skip14:
+	VUNPCKHPD   X1, X1, X0
+	VADDPS      X0, X1, X0
+	TESTQ       $+2, R8
+	JEQ         skip15
+	VMOVSD      (CX), X1
+	VMOVSD      (DI), X2
+	VSUBPS      X1, X2, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip15:
+	VMOVSHDUP   X0, X1
+	VADDPS      X1, X0, X1
+	TESTQ       $+1, R8
+	JEQ         skip16
+	VMOVSS      (CX), X0
+	VMOVSS      (DI), X2
+	VSUBPS      X0, X2, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $+4, DI
+	ADDQ        $+4, CX
+
+skip16:
+	VMOVSS X1, (AX)
+	ADDQ   $+4, AX
+	JMP    done12
+
+even11:
+	VADDPS       Y7, Y6, Y7
+	VEXTRACTF128 $0x01, Y7, X0
+	VADDPS       X0, X7, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPS       X1, X0, X1
+	VMOVSHDUP    X1, X0
+	VADDPS       X0, X1, X0
+	VMOVSS       X0, (AX)
+	ADDQ         $+4, AX
+
+done12:
+	JMP done6
+
+short5:
+	VXORPS      X0, X0, X0
+	VXORPS      X1, X1, X1
+	VXORPS      X2, X2, X2
+	VXORPS      X3, X3, X3
+	TESTQ       $+32, R8
+	JEQ         skip17
+	VMOVUPS     (DI), Y4
+	VSUBPS      (CX), Y4, Y4
+	VFMADD231PS Y4, Y4, Y0
+	VMOVUPS     32(DI), Y4
+	VSUBPS      32(CX), Y4, Y4
+	VFMADD231PS Y4, Y4, Y1
+	VMOVUPS     64(DI), Y4
+	VSUBPS      64(CX), Y4, Y4
+	VFMADD231PS Y4, Y4, Y2
+	VMOVUPS     96(DI), Y4
+	VSUBPS      96(CX), Y4, Y4
+	VFMADD231PS Y4, Y4, Y3
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip17:
+	VADDPS      Y2, Y0, Y2
+	VADDPS      Y3, Y1, Y3
+	TESTQ       $+16, R8
+	JEQ         skip18
+	VMOVUPS     (DI), Y0
+	VSUBPS      (CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y2
+	VMOVUPS     32(DI), Y0
+	VSUBPS      32(CX), Y0, Y0
+	VFMADD231PS Y0, Y0, Y3
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip18:
+	TESTQ       $+15, R8
+	JEQ         even19
+	VADDPS      Y3, Y2, Y0
+	TESTQ       $+8, R8
+	JEQ         skip21
+	VMOVUPS     (DI), Y1
+	VSUBPS      (CX), Y1, Y1
+	VFMADD231PS Y1, Y1, Y0
+	ADDQ        $+32, DI
+	ADDQ        $+32, CX
+
+skip21:
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPS       X1, X0, X1
+	TESTQ        $+4, R8
+	JEQ          skip22
+	VMOVUPS      (DI), X0
+	VSUBPS       (CX), X0, X0
+	VFMADD231PS  X0, X0, X1
+	ADDQ         $+16, DI
+	ADDQ         $+16, CX
+
+skip22:
+	VUNPCKHPD   X1, X1, X0
+	VADDPS      X0, X1, X0
+	TESTQ       $+2, R8
+	JEQ         skip23
+	VMOVSD      (CX), X1
+	VMOVSD      (DI), X4
+	VSUBPS      X1, X4, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip23:
+	VMOVSHDUP   X0, X1
+	VADDPS      X1, X0, X1
+	TESTQ       $+1, R8
+	JEQ         skip24
+	VMOVSS      (CX), X0
+	VMOVSS      (DI), X4
+	VSUBPS      X0, X4, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $+4, DI
+	ADDQ        $+4, CX
+
+skip24:
+	VMOVSS X1, (AX)
+	ADDQ   $+4, AX
+	JMP    done20
+
+even19:
+	VADDPS       Y3, Y2, Y3
+	VEXTRACTF128 $0x01, Y3, X0
+	VADDPS       X0, X3, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPS       X1, X0, X1
+	VMOVSHDUP    X1, X0
+	VADDPS       X0, X1, X0
+	VMOVSS       X0, (AX)
+	ADDQ         $+4, AX
+
+done20:
+done6:
+	ADDQ $-1, BX
+	CMPQ BX, $+1
+	JGE  loop4
+
+end3:
+	VZEROUPPER
+	RET
+
+// func DotIndexedF64(dst *float64, rows *float64, index *int32, x *float64, m int, listed int, n int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·DotIndexedF64(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ rows+8(FP), CX
+	MOVQ index+16(FP), DX
+	MOVQ x+24(FP), BX
+	MOVQ m+32(FP), SI
+	MOVQ listed+40(FP), DI
+	MOVQ n+48(FP), R8
+	CMPQ SI, $+1
+	JLT  end1
+
+loop2:
+	CMPQ    DI, $+5
+	JLT     last4
+	MOVLQSX 16(DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    R8, R10
+	CMPQ    R10, $+512
+	JLT     short3
+	MOVQ    $+512, R11
+	MOVQ    R11, R10
+
+short3:
+	ADDQ    $+8, R10
+	CMPQ    R10, $+8
+	JLT     end5
+	PCALIGN $0x40
+
+loop6:
+	PREFETCHT0 (R9)
+	ADDQ       $+64, R9
+	ADDQ       $-8, R10
+	CMPQ       R10, $+8
+	JGE        loop6
+
+end5:
+last4:
+	MOVLQSX (DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    BX, R10
+	MOVQ    R8, R11
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	CMPQ    R11, $+64
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (R10), Y2
+	VMULPD      (R9), Y2, Y2
+	VMOVUPS     32(R10), Y3
+	VMULPD      32(R9), Y3, Y3
+	VMOVUPS     64(R10), Y4
+	VFMADD231PD 64(R9), Y4, Y2
+	VMOVUPS     96(R10), Y4
+	VFMADD231PD 96(R9), Y4, Y3
+	VMOVUPS     128(R10), Y4
+	VFMADD231PD 128(R9), Y4, Y2
+	VMOVUPS     160(R10), Y4
+	VFMADD231PD 160(R9), Y4, Y3
+	VMOVUPS     192(R10), Y4
+	VFMADD231PD 192(R9), Y4, Y2
+	VMOVUPS     224(R10), Y4
+	VFMADD231PD 224(R9), Y4, Y3
+	VMOVUPS     256(R10), Y4
+	VFMADD231PD 256(R9), Y4, Y2
+	VMOVUPS     288(R10), Y4
+	VFMADD231PD 288(R9), Y4, Y3
+	VMOVUPS     320(R10), Y4
+	VFMADD231PD 320(R9), Y4, Y2
+	VMOVUPS     352(R10), Y4
+	VFMADD231PD 352(R9), Y4, Y3
+	VMOVUPS     384(R10), Y4
+	VFMADD231PD 384(R9), Y4, Y2
+	VMOVUPS     416(R10), Y4
+	VFMADD231PD 416(R9), Y4, Y3
+	VMOVUPS     448(R10), Y4
+	VFMADD231PD 448(R9), Y4, Y2
+	VMOVUPS     480(R10), Y4
+	VFMADD231PD 480(R9), Y4, Y3
+	ADDQ        $+512, R10
+	ADDQ        $+512, R9
+	VADDPD      Y2, Y0, Y0
+	VADDPD      Y3, Y1, Y1
+	ADDQ        $-64, R11
+	CMPQ        R11, $+64
+	JGE         loop10
+
+end9:
+	TESTQ       $+56, R11
+	JEQ         fold8
+	VXORPS      X2, X2, X2
+	VXORPS      X3, X3, X3
+	TESTQ       $+32, R11
+	JEQ         skip11
+	VMOVUPS     (R10), Y4
+	VFMADD231PD (R9), Y4, Y2
+	VMOVUPS     32(R10), Y4
+	VFMADD231PD 32(R9), Y4, Y3
+	VMOVUPS     64(R10), Y4
+	VFMADD231PD 64(R9), Y4, Y2
+	VMOVUPS     96(R10), Y4
+	VFMADD231PD 96(R9), Y4, Y3
+	VMOVUPS     128(R10), Y4
+	VFMADD231PD 128(R9), Y4, Y2
+	VMOVUPS     160(R10), Y4
+	VFMADD231PD 160(R9), Y4, Y3
+	VMOVUPS     192(R10), Y4
+	VFMADD231PD 192(R9), Y4, Y2
+	VMOVUPS     224(R10), Y4
+	VFMADD231PD 224(R9), Y4, Y3
+	ADDQ        $+256, R10
+	ADDQ        $+256, R9
+
+skip11:
+	TESTQ       $+16, R11
+	JEQ         skip12
+	VMOVUPS     (R10), Y4
+	VFMADD231PD (R9), Y4, Y2
+	VMOVUPS     32(R10), Y4
+	VFMADD231PD 32(R9), Y4, Y3
+	VMOVUPS     64(R10), Y4
+	VFMADD231PD 64(R9), Y4, Y2
+	VMOVUPS     96(R10), Y4
+	VFMADD231PD 96(R9), Y4, Y3
+	ADDQ        $+128, R10
+	ADDQ        $+128, R9
+
+skip12:
+	TESTQ       $+8, R11
+	JEQ         skip13
+	VMOVUPS     (R10), Y4
+	VFMADD231PD (R9), Y4, Y2
+	VMOVUPS     32(R10), Y4
+	VFMADD231PD 32(R9), Y4, Y3
+	ADDQ        $+64, R10
+	ADDQ        $+64, R9
+
+skip13:
+	VADDPD Y2, Y0, Y0
+	VADDPD Y3, Y1, Y1
+
+fold8:
+	TESTQ       $+7, R11
+	JEQ         even14
+	VADDPD      Y1, Y0, Y2
+	TESTQ       $+4, R11
+	JEQ         skip16
+	VMOVUPS     (R10), Y3
+	VFMADD231PD (R9), Y3, Y2
+	ADDQ        $+32, R10
+	ADDQ        $+32, R9
+
+skip16:
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X3
+	TESTQ        $+2, R11
+	JEQ          skip17
+	VMOVUPS      (R10), X2
+	VFMADD231PD  (R9), X2, X3
+	ADDQ         $+16, R10
+	ADDQ         $+16, R9
+
+skip17:
+	VUNPCKHPD   X3, X3, X2
+	VADDPD      X2, X3, X2
+	TESTQ       $+1, R11
+	JEQ         skip18
+	VMOVSD      (R9), X3
+	VMOVSD      (R10), X4
+	VFMADD231PD X3, X4, X2
+	ADDQ        $+8, R10
+	ADDQ        $+8, R9
+
+skip18:
+	VMOVSD X2, (AX)
+	ADDQ   $+8, AX
+	JMP    done15
+
+even14:
+	VADDPD       Y1, Y0, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPD       X0, X1, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPD       X1, X0, X1
+	VMOVSD       X1, (AX)
+	ADDQ         $+8, AX
+
+done15:
+	ADDQ $+4, DX
+	ADDQ $-1, DI
+	ADDQ $-1, SI
+	CMPQ SI, $+1
+	JGE  loop2
+
+end1:
+	VZEROUPPER
+	RET
+
+// func DotIndexedF32(dst *float32, rows *float32, index *int32, x *float32, m int, listed int, n int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·DotIndexedF32(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ rows+8(FP), CX
+	MOVQ index+16(FP), DX
+	MOVQ x+24(FP), BX
+	MOVQ m+32(FP), SI
+	MOVQ listed+40(FP), DI
+	MOVQ n+48(FP), R8
+	CMPQ SI, $+1
+	JLT  end1
+
+loop2:
+	CMPQ    DI, $+5
+	JLT     last4
+	MOVLQSX 16(DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    R8, R10
+	CMPQ    R10, $+1024
+	JLT     short3
+	MOVQ    $+1024, R11
+	MOVQ    R11, R10
+
+short3:
+	ADDQ    $+16, R10
+	CMPQ    R10, $+16
+	JLT     end5
+	PCALIGN $0x40
+
+loop6:
+	PREFETCHT0 (R9)
+	ADDQ       $+64, R9
+	ADDQ       $-16, R10
+	CMPQ       R10, $+16
+	JGE        loop6
+
+end5:
+last4:
+	MOVLQSX (DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    BX, R10
+	MOVQ    R8, R11
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	CMPQ    R11, $+128
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (R10), Y2
+	VMULPS      (R9), Y2, Y2
+	VMOVUPS     32(R10), Y3
+	VMULPS      32(R9), Y3, Y3
+	VMOVUPS     64(R10), Y4
+	VFMADD231PS 64(R9), Y4, Y2
+	VMOVUPS     96(R10), Y4
+	VFMADD231PS 96(R9), Y4, Y3
+	VMOVUPS     128(R10), Y4
+	VFMADD231PS 128(R9), Y4, Y2
+	VMOVUPS     160(R10), Y4
+	VFMADD231PS 160(R9), Y4, Y3
+	VMOVUPS     192(R10), Y4
+	VFMADD231PS 192(R9), Y4, Y2
+	VMOVUPS     224(R10), Y4
+	VFMADD231PS 224(R9), Y4, Y3
+	VMOVUPS     256(R10), Y4
+	VFMADD231PS 256(R9), Y4, Y2
+	VMOVUPS     288(R10), Y4
+	VFMADD231PS 288(R9), Y4, Y3
+	VMOVUPS     320(R10), Y4
+	VFMADD231PS 320(R9), Y4, Y2
+	VMOVUPS     352(R10), Y4
+	VFMADD231PS 352(R9), Y4, Y3
+	VMOVUPS     384(R10), Y4
+	VFMADD231PS 384(R9), Y4, Y2
+	VMOVUPS     416(R10), Y4
+	VFMADD231PS 416(R9), Y4, Y3
+	VMOVUPS     448(R10), Y4
+	VFMADD231PS 448(R9), Y4, Y2
+	VMOVUPS     480(R10), Y4
+	VFMADD231PS 480(R9), Y4, Y3
+	ADDQ        $+512, R10
+	ADDQ        $+512, R9
+	VADDPS      Y2, Y0, Y0
+	VADDPS      Y3, Y1, Y1
+	ADDQ        $-128, R11
+	CMPQ        R11, $+128
+	JGE         loop10
+
+end9:
+	TESTQ       $+112, R11
+	JEQ         fold8
+	VXORPS      X2, X2, X2
+	VXORPS      X3, X3, X3
+	TESTQ       $+64, R11
+	JEQ         skip11
+	VMOVUPS     (R10), Y4
+	VFMADD231PS (R9), Y4, Y2
+	VMOVUPS     32(R10), Y4
+	VFMADD231PS 32(R9), Y4, Y3
+	VMOVUPS     64(R10), Y4
+	VFMADD231PS 64(R9), Y4, Y2
+	VMOVUPS     96(R10), Y4
+	VFMADD231PS 96(R9), Y4, Y3
+	VMOVUPS     128(R10), Y4
+	VFMADD231PS 128(R9), Y4, Y2
+	VMOVUPS     160(R10), Y4
+	VFMADD231PS 160(R9), Y4, Y3
+	VMOVUPS     192(R10), Y4
+	VFMADD231PS 192(R9), Y4, Y2
+	VMOVUPS     224(R10), Y4
+	VFMADD231PS 224(R9), Y4, Y3
+	ADDQ        $+256, R10
+	ADDQ        $+256, R9
+
+skip11:
+	TESTQ       $+32, R11
+	JEQ         skip12
+	VMOVUPS     (R10), Y4
+	VFMADD231PS (R9), Y4, Y2
+	VMOVUPS     32(R10), Y4
+	VFMADD231PS 32(R9), Y4, Y3
+	VMOVUPS     64(R10), Y4
+	VFMADD231PS 64(R9), Y4, Y2
+	VMOVUPS     96(R10), Y4
+	VFMADD231PS 96(R9), Y4, Y3
+	ADDQ        $+128, R10
+	ADDQ        $+128, R9
+
+skip12:
+	TESTQ       $+16, R11
+	JEQ         skip13
+	VMOVUPS     (R10), Y4
+	VFMADD231PS (R9), Y4, Y2
+	VMOVUPS     32(R10), Y4
+	VFMADD231PS 32(R9), Y4, Y3
+	ADDQ        $+64, R10
+	ADDQ        $+64, R9
+
+skip13:
+	VADDPS Y2, Y0, Y0
+	VADDPS Y3, Y1, Y1
+
+fold8:
+	TESTQ       $+15, R11
+	JEQ         even14
+	VADDPS      Y1, Y0, Y2
+	TESTQ       $+8, R11
+	JEQ         skip16
+	VMOVUPS     (R10), Y3
+	VFMADD231PS (R9), Y3, Y2
+	ADDQ        $+32, R10
+	ADDQ        $+32, R9
+
+skip16:
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPS       X3, X2, X3
+	TESTQ        $+4, R11
+	JEQ          skip17
+	VMOVUPS      (R10), X2
+	VFMADD231PS  (R9), X2, X3
+	ADDQ         $+16, R10
+	ADDQ         $+16, R9
+
+skip17:
+	VUNPCKHPD   X3, X3, X2
+	VADDPS      X2, X3, X2
+	TESTQ       $+2, R11
+	JEQ         skip18
+	VMOVSD      (R9), X3
+	VMOVSD      (R10), X4
+	VFMADD231PS X3, X4, X2
+	ADDQ        $+8, R10
+	ADDQ        $+8, R9
+
+skip18:
+	VMOVSHDUP   X2, X3
+	VADDPS      X3, X2, X3
+	TESTQ       $+1, R11
+	JEQ         skip19
+	VMOVSS      (R9), X2
+	VMOVSS      (R10), X4
+	VFMADD231PS X2, X4, X3
+	ADDQ        $+4, R10
+	ADDQ        $+4, R9
+
+skip19:
+	VMOVSS X3, (AX)
+	ADDQ   $+4, AX
+	JMP    done15
+
+even14:
+	VADDPS       Y1, Y0, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VADDPS       X0, X1, X0
+	VUNPCKHPD    X0, X0, X1
+	VADDPS       X1, X0, X1
+	VMOVSHDUP    X1, X0
+	VADDPS       X0, X1, X0
+	VMOVSS       X0, (AX)
+	ADDQ         $+4, AX
+
+done15:
+	ADDQ $+4, DX
+	ADDQ $-1, DI
+	ADDQ $-1, SI
+	CMPQ SI, $+1
+	JGE  loop2
+
+end1:
 	VZEROUPPER
 	RET
 

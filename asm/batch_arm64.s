@@ -248,10 +248,20 @@ TEXT ·DotBatchF64(SB), NOSPLIT, $0-40
 	MOVD x+16(FP), R2
 	MOVD m+24(FP), R3
 	MOVD n+32(FP), R4
-	CMP $2, R3
-	BLT end2
+	ADD $0, R3, R5
+	MUL R4, R5
+	CMP $262144, R5
+	BLT cached2
+	CMP $16, R4
+	BLT cached2
+	CMP $2560, R4
+	BLT single1
 
-loop3:
+cached2:
+	CMP $2, R3
+	BLT end3
+
+loop4:
 	ADD R4<<3, R1, R5
 	ADD $0, R2, R6
 	ADD $0, R4, R7
@@ -264,9 +274,9 @@ loop3:
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	CMP $64, R7
-	BLT end6
+	BLT end7
 
-loop7:
+loop8:
 	FLDPQ 0(R6), (F8, F9)
 	FLDPQ 0(R1), (F10, F11)
 	WORD $0x6e6add0a // fmul v10.2d, v8.2d, v10.2d
@@ -392,13 +402,13 @@ loop7:
 	WORD $0x4e71d4e7 // fadd v7.2d, v7.2d, v17.2d
 	SUB $64, R7, R7
 	CMP $64, R7
-	BGE loop7
+	BGE loop8
 
-end6:
+end7:
 
-last4:
+last5:
 	TST $56, R7
-	BEQ fold5
+	BEQ fold6
 	VMOVI $0, V8.B16
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
@@ -408,7 +418,7 @@ last4:
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
 	TST $32, R7
-	BEQ skip8
+	BEQ skip9
 	FLDPQ 0(R6), (F16, F17)
 	FLDPQ 0(R1), (F18, F19)
 	VFMLA V18.D2, V16.D2, V8.D2
@@ -469,9 +479,9 @@ last4:
 	ADD $256, R1, R1
 	ADD $256, R5, R5
 
-skip8:
+skip9:
 	TST $16, R7
-	BEQ skip9
+	BEQ skip10
 	FLDPQ 0(R6), (F16, F17)
 	FLDPQ 0(R1), (F18, F19)
 	VFMLA V18.D2, V16.D2, V8.D2
@@ -504,9 +514,9 @@ skip8:
 	ADD $128, R1, R1
 	ADD $128, R5, R5
 
-skip9:
+skip10:
 	TST $8, R7
-	BEQ skip10
+	BEQ skip11
 	FLDPQ 0(R6), (F16, F17)
 	FLDPQ 0(R1), (F18, F19)
 	VFMLA V18.D2, V16.D2, V8.D2
@@ -525,7 +535,7 @@ skip9:
 	ADD $64, R1, R1
 	ADD $64, R5, R5
 
-skip10:
+skip11:
 	WORD $0x4e68d400 // fadd v0.2d, v0.2d, v8.2d
 	WORD $0x4e69d421 // fadd v1.2d, v1.2d, v9.2d
 	WORD $0x4e6ad442 // fadd v2.2d, v2.2d, v10.2d
@@ -535,15 +545,15 @@ skip10:
 	WORD $0x4e6ed4c6 // fadd v6.2d, v6.2d, v14.2d
 	WORD $0x4e6fd4e7 // fadd v7.2d, v7.2d, v15.2d
 
-fold5:
+fold6:
 	TST $7, R7
-	BEQ even11
+	BEQ even12
 	WORD $0x4e64d408 // fadd v8.2d, v0.2d, v4.2d
 	WORD $0x4e65d429 // fadd v9.2d, v1.2d, v5.2d
 	WORD $0x4e66d44a // fadd v10.2d, v2.2d, v6.2d
 	WORD $0x4e67d46b // fadd v11.2d, v3.2d, v7.2d
 	TST $4, R7
-	BEQ skip13
+	BEQ skip14
 	FLDPQ 0(R6), (F12, F13)
 	FLDPQ 0(R1), (F14, F15)
 	VFMLA V14.D2, V12.D2, V8.D2
@@ -555,13 +565,13 @@ fold5:
 	ADD $32, R1, R1
 	ADD $32, R5, R5
 
-skip13:
+skip14:
 	VMOV V9.B16, V12.B16
 	VMOV V11.B16, V14.B16
 	WORD $0x4e6cd50c // fadd v12.2d, v8.2d, v12.2d
 	WORD $0x4e6ed54e // fadd v14.2d, v10.2d, v14.2d
 	TST $2, R7
-	BEQ skip14
+	BEQ skip15
 	FMOVQ 0(R6), F8
 	FMOVQ 0(R1), F10
 	VFMLA V10.D2, V8.D2, V12.D2
@@ -571,13 +581,13 @@ skip13:
 	ADD $16, R1, R1
 	ADD $16, R5, R5
 
-skip14:
+skip15:
 	VDUP V12.D[1], V8.D2
 	VDUP V14.D[1], V10.D2
 	WORD $0x4e68d588 // fadd v8.2d, v12.2d, v8.2d
 	WORD $0x4e6ad5ca // fadd v10.2d, v14.2d, v10.2d
 	TST $1, R7
-	BEQ skip15
+	BEQ skip16
 	FMOVD 0(R6), F12
 	FMOVD 0(R1), F14
 	VFMLA V14.D2, V12.D2, V8.D2
@@ -587,13 +597,13 @@ skip14:
 	ADD $8, R1, R1
 	ADD $8, R5, R5
 
-skip15:
+skip16:
 	FMOVD F8, 0(R0)
 	FMOVD F10, 8(R0)
 	ADD $16, R0, R0
-	B done12
+	B done13
 
-even11:
+even12:
 	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
 	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
 	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
@@ -610,19 +620,19 @@ even11:
 	FMOVD F6, 8(R0)
 	ADD $16, R0, R0
 
-done12:
+done13:
 	ADD $0, R5, R1
 	SUB $2, R3, R3
 	CMP $2, R3
-	BGE loop3
+	BGE loop4
 
-end2:
+end3:
 
 single1:
 	CMP $1, R3
-	BLT end16
+	BLT end17
 
-loop17:
+loop18:
 	ADD $0, R2, R5
 	ADD $0, R4, R6
 	VMOVI $0, V0.B16
@@ -630,9 +640,9 @@ loop17:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	CMP $64, R6
-	BLT end20
+	BLT end21
 
-loop21:
+loop22:
 	FLDPQ 0(R1), (F4, F5)
 	FLDPQ 0(R5), (F6, F7)
 	WORD $0x6e64dcc4 // fmul v4.2d, v6.2d, v4.2d
@@ -705,19 +715,19 @@ loop21:
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 	SUB $64, R6, R6
 	CMP $64, R6
-	BGE loop21
+	BGE loop22
 
-end20:
+end21:
 
-last18:
+last19:
 	TST $56, R6
-	BEQ fold19
+	BEQ fold20
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	TST $32, R6
-	BEQ skip22
+	BEQ skip23
 	FLDPQ 0(R1), (F8, F9)
 	FLDPQ 0(R5), (F10, F11)
 	VFMLA V8.D2, V10.D2, V4.D2
@@ -753,9 +763,9 @@ last18:
 	ADD $256, R5, R5
 	ADD $256, R1, R1
 
-skip22:
+skip23:
 	TST $16, R6
-	BEQ skip23
+	BEQ skip24
 	FLDPQ 0(R1), (F8, F9)
 	FLDPQ 0(R5), (F10, F11)
 	VFMLA V8.D2, V10.D2, V4.D2
@@ -775,9 +785,9 @@ skip22:
 	ADD $128, R5, R5
 	ADD $128, R1, R1
 
-skip23:
+skip24:
 	TST $8, R6
-	BEQ skip24
+	BEQ skip25
 	FLDPQ 0(R1), (F8, F9)
 	FLDPQ 0(R5), (F10, F11)
 	VFMLA V8.D2, V10.D2, V4.D2
@@ -789,19 +799,19 @@ skip23:
 	ADD $64, R5, R5
 	ADD $64, R1, R1
 
-skip24:
+skip25:
 	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
 	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
 	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
 	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
 
-fold19:
+fold20:
 	TST $7, R6
-	BEQ even25
+	BEQ even26
 	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
 	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
 	TST $4, R6
-	BEQ skip27
+	BEQ skip28
 	FLDPQ 0(R1), (F6, F7)
 	FLDPQ 0(R5), (F8, F9)
 	VFMLA V6.D2, V8.D2, V4.D2
@@ -809,34 +819,34 @@ fold19:
 	ADD $32, R5, R5
 	ADD $32, R1, R1
 
-skip27:
+skip28:
 	VMOV V5.B16, V6.B16
 	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
 	TST $2, R6
-	BEQ skip28
+	BEQ skip29
 	FMOVQ 0(R1), F4
 	FMOVQ 0(R5), F8
 	VFMLA V4.D2, V8.D2, V6.D2
 	ADD $16, R5, R5
 	ADD $16, R1, R1
 
-skip28:
+skip29:
 	VDUP V6.D[1], V4.D2
 	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
 	TST $1, R6
-	BEQ skip29
+	BEQ skip30
 	FMOVD 0(R1), F6
 	FMOVD 0(R5), F8
 	VFMLA V6.D2, V8.D2, V4.D2
 	ADD $8, R5, R5
 	ADD $8, R1, R1
 
-skip29:
+skip30:
 	FMOVD F4, 0(R0)
 	ADD $8, R0, R0
-	B done26
+	B done27
 
-even25:
+even26:
 	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
 	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
 	VMOV V3.B16, V0.B16
@@ -846,12 +856,12 @@ even25:
 	FMOVD F2, 0(R0)
 	ADD $8, R0, R0
 
-done26:
+done27:
 	SUB $1, R3, R3
 	CMP $1, R3
-	BGE loop17
+	BGE loop18
 
-end16:
+end17:
 	RET
 
 // func DotBatchF32(dst *float32, rows *float32, x *float32, m int, n int)
@@ -861,10 +871,20 @@ TEXT ·DotBatchF32(SB), NOSPLIT, $0-40
 	MOVD x+16(FP), R2
 	MOVD m+24(FP), R3
 	MOVD n+32(FP), R4
-	CMP $2, R3
-	BLT end2
+	ADD $0, R3, R5
+	MUL R4, R5
+	CMP $262144, R5
+	BLT cached2
+	CMP $32, R4
+	BLT cached2
+	CMP $5120, R4
+	BLT single1
 
-loop3:
+cached2:
+	CMP $2, R3
+	BLT end3
+
+loop4:
 	ADD R4<<2, R1, R5
 	ADD $0, R2, R6
 	ADD $0, R4, R7
@@ -877,9 +897,9 @@ loop3:
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	CMP $128, R7
-	BLT end6
+	BLT end7
 
-loop7:
+loop8:
 	FLDPQ 0(R6), (F8, F9)
 	FLDPQ 0(R1), (F10, F11)
 	WORD $0x6e2add0a // fmul v10.4s, v8.4s, v10.4s
@@ -1005,13 +1025,13 @@ loop7:
 	WORD $0x4e31d4e7 // fadd v7.4s, v7.4s, v17.4s
 	SUB $128, R7, R7
 	CMP $128, R7
-	BGE loop7
+	BGE loop8
 
-end6:
+end7:
 
-last4:
+last5:
 	TST $112, R7
-	BEQ fold5
+	BEQ fold6
 	VMOVI $0, V8.B16
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
@@ -1021,7 +1041,7 @@ last4:
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
 	TST $64, R7
-	BEQ skip8
+	BEQ skip9
 	FLDPQ 0(R6), (F16, F17)
 	FLDPQ 0(R1), (F18, F19)
 	VFMLA V18.S4, V16.S4, V8.S4
@@ -1082,9 +1102,9 @@ last4:
 	ADD $256, R1, R1
 	ADD $256, R5, R5
 
-skip8:
+skip9:
 	TST $32, R7
-	BEQ skip9
+	BEQ skip10
 	FLDPQ 0(R6), (F16, F17)
 	FLDPQ 0(R1), (F18, F19)
 	VFMLA V18.S4, V16.S4, V8.S4
@@ -1117,9 +1137,9 @@ skip8:
 	ADD $128, R1, R1
 	ADD $128, R5, R5
 
-skip9:
+skip10:
 	TST $16, R7
-	BEQ skip10
+	BEQ skip11
 	FLDPQ 0(R6), (F16, F17)
 	FLDPQ 0(R1), (F18, F19)
 	VFMLA V18.S4, V16.S4, V8.S4
@@ -1138,7 +1158,7 @@ skip9:
 	ADD $64, R1, R1
 	ADD $64, R5, R5
 
-skip10:
+skip11:
 	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
 	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
 	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
@@ -1148,15 +1168,15 @@ skip10:
 	WORD $0x4e2ed4c6 // fadd v6.4s, v6.4s, v14.4s
 	WORD $0x4e2fd4e7 // fadd v7.4s, v7.4s, v15.4s
 
-fold5:
+fold6:
 	TST $15, R7
-	BEQ even11
+	BEQ even12
 	WORD $0x4e24d408 // fadd v8.4s, v0.4s, v4.4s
 	WORD $0x4e25d429 // fadd v9.4s, v1.4s, v5.4s
 	WORD $0x4e26d44a // fadd v10.4s, v2.4s, v6.4s
 	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
 	TST $8, R7
-	BEQ skip13
+	BEQ skip14
 	FLDPQ 0(R6), (F12, F13)
 	FLDPQ 0(R1), (F14, F15)
 	VFMLA V14.S4, V12.S4, V8.S4
@@ -1168,13 +1188,13 @@ fold5:
 	ADD $32, R1, R1
 	ADD $32, R5, R5
 
-skip13:
+skip14:
 	VMOV V9.B16, V12.B16
 	VMOV V11.B16, V14.B16
 	WORD $0x4e2cd50c // fadd v12.4s, v8.4s, v12.4s
 	WORD $0x4e2ed54e // fadd v14.4s, v10.4s, v14.4s
 	TST $4, R7
-	BEQ skip14
+	BEQ skip15
 	FMOVQ 0(R6), F8
 	FMOVQ 0(R1), F10
 	VFMLA V10.S4, V8.S4, V12.S4
@@ -1184,13 +1204,13 @@ skip13:
 	ADD $16, R1, R1
 	ADD $16, R5, R5
 
-skip14:
+skip15:
 	VDUP V12.D[1], V8.D2
 	VDUP V14.D[1], V10.D2
 	WORD $0x4e28d588 // fadd v8.4s, v12.4s, v8.4s
 	WORD $0x4e2ad5ca // fadd v10.4s, v14.4s, v10.4s
 	TST $2, R7
-	BEQ skip15
+	BEQ skip16
 	FMOVD 0(R6), F12
 	FMOVD 0(R1), F14
 	VFMLA V14.S4, V12.S4, V8.S4
@@ -1200,13 +1220,13 @@ skip14:
 	ADD $8, R1, R1
 	ADD $8, R5, R5
 
-skip15:
+skip16:
 	VDUP V8.S[1], V12.S4
 	VDUP V10.S[1], V14.S4
 	WORD $0x4e2cd50c // fadd v12.4s, v8.4s, v12.4s
 	WORD $0x4e2ed54e // fadd v14.4s, v10.4s, v14.4s
 	TST $1, R7
-	BEQ skip16
+	BEQ skip17
 	FMOVS 0(R6), F8
 	FMOVS 0(R1), F10
 	VFMLA V10.S4, V8.S4, V12.S4
@@ -1216,13 +1236,13 @@ skip15:
 	ADD $4, R1, R1
 	ADD $4, R5, R5
 
-skip16:
+skip17:
 	FMOVS F12, 0(R0)
 	FMOVS F14, 4(R0)
 	ADD $8, R0, R0
-	B done12
+	B done13
 
-even11:
+even12:
 	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
 	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
 	WORD $0x4e26d446 // fadd v6.4s, v2.4s, v6.4s
@@ -1243,19 +1263,19 @@ even11:
 	FMOVS F2, 4(R0)
 	ADD $8, R0, R0
 
-done12:
+done13:
 	ADD $0, R5, R1
 	SUB $2, R3, R3
 	CMP $2, R3
-	BGE loop3
+	BGE loop4
 
-end2:
+end3:
 
 single1:
 	CMP $1, R3
-	BLT end17
+	BLT end18
 
-loop18:
+loop19:
 	ADD $0, R2, R5
 	ADD $0, R4, R6
 	VMOVI $0, V0.B16
@@ -1263,9 +1283,9 @@ loop18:
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	CMP $128, R6
-	BLT end21
+	BLT end22
 
-loop22:
+loop23:
 	FLDPQ 0(R1), (F4, F5)
 	FLDPQ 0(R5), (F6, F7)
 	WORD $0x6e24dcc4 // fmul v4.4s, v6.4s, v4.4s
@@ -1338,19 +1358,19 @@ loop22:
 	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
 	SUB $128, R6, R6
 	CMP $128, R6
-	BGE loop22
+	BGE loop23
 
-end21:
+end22:
 
-last19:
+last20:
 	TST $112, R6
-	BEQ fold20
+	BEQ fold21
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	TST $64, R6
-	BEQ skip23
+	BEQ skip24
 	FLDPQ 0(R1), (F8, F9)
 	FLDPQ 0(R5), (F10, F11)
 	VFMLA V8.S4, V10.S4, V4.S4
@@ -1386,9 +1406,9 @@ last19:
 	ADD $256, R5, R5
 	ADD $256, R1, R1
 
-skip23:
+skip24:
 	TST $32, R6
-	BEQ skip24
+	BEQ skip25
 	FLDPQ 0(R1), (F8, F9)
 	FLDPQ 0(R5), (F10, F11)
 	VFMLA V8.S4, V10.S4, V4.S4
@@ -1408,9 +1428,9 @@ skip23:
 	ADD $128, R5, R5
 	ADD $128, R1, R1
 
-skip24:
+skip25:
 	TST $16, R6
-	BEQ skip25
+	BEQ skip26
 	FLDPQ 0(R1), (F8, F9)
 	FLDPQ 0(R5), (F10, F11)
 	VFMLA V8.S4, V10.S4, V4.S4
@@ -1422,19 +1442,19 @@ skip24:
 	ADD $64, R5, R5
 	ADD $64, R1, R1
 
-skip25:
+skip26:
 	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
 	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
 	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
 	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
 
-fold20:
+fold21:
 	TST $15, R6
-	BEQ even26
+	BEQ even27
 	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
 	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
 	TST $8, R6
-	BEQ skip28
+	BEQ skip29
 	FLDPQ 0(R1), (F6, F7)
 	FLDPQ 0(R5), (F8, F9)
 	VFMLA V6.S4, V8.S4, V4.S4
@@ -1442,45 +1462,45 @@ fold20:
 	ADD $32, R5, R5
 	ADD $32, R1, R1
 
-skip28:
+skip29:
 	VMOV V5.B16, V6.B16
 	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
 	TST $4, R6
-	BEQ skip29
+	BEQ skip30
 	FMOVQ 0(R1), F4
 	FMOVQ 0(R5), F8
 	VFMLA V4.S4, V8.S4, V6.S4
 	ADD $16, R5, R5
 	ADD $16, R1, R1
 
-skip29:
+skip30:
 	VDUP V6.D[1], V4.D2
 	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
 	TST $2, R6
-	BEQ skip30
+	BEQ skip31
 	FMOVD 0(R1), F6
 	FMOVD 0(R5), F8
 	VFMLA V6.S4, V8.S4, V4.S4
 	ADD $8, R5, R5
 	ADD $8, R1, R1
 
-skip30:
+skip31:
 	VDUP V4.S[1], V6.S4
 	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
 	TST $1, R6
-	BEQ skip31
+	BEQ skip32
 	FMOVS 0(R1), F4
 	FMOVS 0(R5), F8
 	VFMLA V4.S4, V8.S4, V6.S4
 	ADD $4, R5, R5
 	ADD $4, R1, R1
 
-skip31:
+skip32:
 	FMOVS F6, 0(R0)
 	ADD $4, R0, R0
-	B done27
+	B done28
 
-even26:
+even27:
 	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
 	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
 	VMOV V3.B16, V0.B16
@@ -1492,12 +1512,1291 @@ even26:
 	FMOVS F0, 0(R0)
 	ADD $4, R0, R0
 
-done27:
+done28:
 	SUB $1, R3, R3
 	CMP $1, R3
-	BGE loop18
+	BGE loop19
 
-end17:
+end18:
+	RET
+
+// func SquaredDistanceBatchF64(dst *float64, rows *float64, x *float64, m int, n int)
+TEXT ·SquaredDistanceBatchF64(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD rows+8(FP), R1
+	MOVD x+16(FP), R2
+	MOVD m+24(FP), R3
+	MOVD n+32(FP), R4
+	ADD $0, R3, R5
+	MUL R4, R5
+	CMP $262144, R5
+	BLT cached2
+	CMP $16, R4
+	BLT cached2
+	CMP $2560, R4
+	BLT single1
+
+cached2:
+
+single1:
+	CMP $1, R3
+	BLT end3
+
+loop4:
+	ADD $0, R2, R5
+	ADD $0, R4, R6
+	CMP $32, R6
+	BLT short5
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	CMP $32, R6
+	BLT end7
+
+loop8:
+	FLDPQ 0(R1), (F16, F17)
+	FLDPQ 0(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V0.D2
+	VFMLA V17.D2, V17.D2, V1.D2
+	FLDPQ 32(R1), (F16, F17)
+	FLDPQ 32(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V2.D2
+	VFMLA V17.D2, V17.D2, V3.D2
+	FLDPQ 64(R1), (F16, F17)
+	FLDPQ 64(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V4.D2
+	VFMLA V17.D2, V17.D2, V5.D2
+	FLDPQ 96(R1), (F16, F17)
+	FLDPQ 96(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V6.D2
+	VFMLA V17.D2, V17.D2, V7.D2
+	FLDPQ 128(R1), (F16, F17)
+	FLDPQ 128(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V8.D2
+	VFMLA V17.D2, V17.D2, V9.D2
+	FLDPQ 160(R1), (F16, F17)
+	FLDPQ 160(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V10.D2
+	VFMLA V17.D2, V17.D2, V11.D2
+	FLDPQ 192(R1), (F16, F17)
+	FLDPQ 192(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V12.D2
+	VFMLA V17.D2, V17.D2, V13.D2
+	FLDPQ 224(R1), (F16, F17)
+	FLDPQ 224(R5), (F18, F19)
+	WORD $0x4ef0d650 // fsub v16.2d, v18.2d, v16.2d
+	WORD $0x4ef1d671 // fsub v17.2d, v19.2d, v17.2d
+	VFMLA V16.D2, V16.D2, V14.D2
+	VFMLA V17.D2, V17.D2, V15.D2
+	ADD $256, R5, R5
+	ADD $256, R1, R1
+	SUB $32, R6, R6
+	CMP $32, R6
+	BGE loop8
+
+end7:
+	WORD $0x4e68d408 // fadd v8.2d, v0.2d, v8.2d
+	WORD $0x4e69d429 // fadd v9.2d, v1.2d, v9.2d
+	WORD $0x4e6ad44a // fadd v10.2d, v2.2d, v10.2d
+	WORD $0x4e6bd46b // fadd v11.2d, v3.2d, v11.2d
+	WORD $0x4e6cd48c // fadd v12.2d, v4.2d, v12.2d
+	WORD $0x4e6dd4ad // fadd v13.2d, v5.2d, v13.2d
+	WORD $0x4e6ed4ce // fadd v14.2d, v6.2d, v14.2d
+	WORD $0x4e6fd4ef // fadd v15.2d, v7.2d, v15.2d
+	TST $16, R6
+	BEQ skip9
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V8.D2
+	VFMLA V1.D2, V1.D2, V9.D2
+	FLDPQ 32(R1), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V10.D2
+	VFMLA V1.D2, V1.D2, V11.D2
+	FLDPQ 64(R1), (F0, F1)
+	FLDPQ 64(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V12.D2
+	VFMLA V1.D2, V1.D2, V13.D2
+	FLDPQ 96(R1), (F0, F1)
+	FLDPQ 96(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V14.D2
+	VFMLA V1.D2, V1.D2, V15.D2
+	ADD $128, R5, R5
+	ADD $128, R1, R1
+
+skip9:
+	WORD $0x4e6cd50c // fadd v12.2d, v8.2d, v12.2d
+	WORD $0x4e6dd52d // fadd v13.2d, v9.2d, v13.2d
+	WORD $0x4e6ed54e // fadd v14.2d, v10.2d, v14.2d
+	WORD $0x4e6fd56f // fadd v15.2d, v11.2d, v15.2d
+	TST $8, R6
+	BEQ skip10
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V12.D2
+	VFMLA V1.D2, V1.D2, V13.D2
+	FLDPQ 32(R1), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V14.D2
+	VFMLA V1.D2, V1.D2, V15.D2
+	ADD $64, R5, R5
+	ADD $64, R1, R1
+
+skip10:
+	TST $7, R6
+	BEQ even11
+	WORD $0x4e6ed580 // fadd v0.2d, v12.2d, v14.2d
+	WORD $0x4e6fd5a1 // fadd v1.2d, v13.2d, v15.2d
+	TST $4, R6
+	BEQ skip13
+	FLDPQ 0(R1), (F2, F3)
+	FLDPQ 0(R5), (F4, F5)
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	WORD $0x4ee3d4a3 // fsub v3.2d, v5.2d, v3.2d
+	VFMLA V2.D2, V2.D2, V0.D2
+	VFMLA V3.D2, V3.D2, V1.D2
+	ADD $32, R5, R5
+	ADD $32, R1, R1
+
+skip13:
+	VMOV V1.B16, V2.B16
+	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
+	TST $2, R6
+	BEQ skip14
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R5), F4
+	WORD $0x4ee0d480 // fsub v0.2d, v4.2d, v0.2d
+	VFMLA V0.D2, V0.D2, V2.D2
+	ADD $16, R5, R5
+	ADD $16, R1, R1
+
+skip14:
+	VDUP V2.D[1], V0.D2
+	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
+	TST $1, R6
+	BEQ skip15
+	FMOVD 0(R1), F2
+	FMOVD 0(R5), F4
+	WORD $0x4ee2d482 // fsub v2.2d, v4.2d, v2.2d
+	VFMLA V2.D2, V2.D2, V0.D2
+	ADD $8, R5, R5
+	ADD $8, R1, R1
+
+skip15:
+	FMOVD F0, 0(R0)
+	ADD $8, R0, R0
+	B done12
+
+even11:
+	WORD $0x4e6ed58e // fadd v14.2d, v12.2d, v14.2d
+	WORD $0x4e6fd5af // fadd v15.2d, v13.2d, v15.2d
+	VMOV V15.B16, V0.B16
+	WORD $0x4e60d5c0 // fadd v0.2d, v14.2d, v0.2d
+	VDUP V0.D[1], V2.D2
+	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
+	FMOVD F2, 0(R0)
+	ADD $8, R0, R0
+
+done12:
+	B done6
+
+short5:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	TST $16, R6
+	BEQ skip16
+	FLDPQ 0(R1), (F8, F9)
+	FLDPQ 0(R5), (F10, F11)
+	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	VFMLA V8.D2, V8.D2, V0.D2
+	VFMLA V9.D2, V9.D2, V1.D2
+	FLDPQ 32(R1), (F8, F9)
+	FLDPQ 32(R5), (F10, F11)
+	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	VFMLA V8.D2, V8.D2, V2.D2
+	VFMLA V9.D2, V9.D2, V3.D2
+	FLDPQ 64(R1), (F8, F9)
+	FLDPQ 64(R5), (F10, F11)
+	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	VFMLA V8.D2, V8.D2, V4.D2
+	VFMLA V9.D2, V9.D2, V5.D2
+	FLDPQ 96(R1), (F8, F9)
+	FLDPQ 96(R5), (F10, F11)
+	WORD $0x4ee8d548 // fsub v8.2d, v10.2d, v8.2d
+	WORD $0x4ee9d569 // fsub v9.2d, v11.2d, v9.2d
+	VFMLA V8.D2, V8.D2, V6.D2
+	VFMLA V9.D2, V9.D2, V7.D2
+	ADD $128, R5, R5
+	ADD $128, R1, R1
+
+skip16:
+	WORD $0x4e64d404 // fadd v4.2d, v0.2d, v4.2d
+	WORD $0x4e65d425 // fadd v5.2d, v1.2d, v5.2d
+	WORD $0x4e66d446 // fadd v6.2d, v2.2d, v6.2d
+	WORD $0x4e67d467 // fadd v7.2d, v3.2d, v7.2d
+	TST $8, R6
+	BEQ skip17
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V4.D2
+	VFMLA V1.D2, V1.D2, V5.D2
+	FLDPQ 32(R1), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	WORD $0x4ee0d440 // fsub v0.2d, v2.2d, v0.2d
+	WORD $0x4ee1d461 // fsub v1.2d, v3.2d, v1.2d
+	VFMLA V0.D2, V0.D2, V6.D2
+	VFMLA V1.D2, V1.D2, V7.D2
+	ADD $64, R5, R5
+	ADD $64, R1, R1
+
+skip17:
+	TST $7, R6
+	BEQ even18
+	WORD $0x4e66d480 // fadd v0.2d, v4.2d, v6.2d
+	WORD $0x4e67d4a1 // fadd v1.2d, v5.2d, v7.2d
+	TST $4, R6
+	BEQ skip20
+	FLDPQ 0(R1), (F2, F3)
+	FLDPQ 0(R5), (F8, F9)
+	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
+	WORD $0x4ee3d523 // fsub v3.2d, v9.2d, v3.2d
+	VFMLA V2.D2, V2.D2, V0.D2
+	VFMLA V3.D2, V3.D2, V1.D2
+	ADD $32, R5, R5
+	ADD $32, R1, R1
+
+skip20:
+	VMOV V1.B16, V2.B16
+	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
+	TST $2, R6
+	BEQ skip21
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R5), F8
+	WORD $0x4ee0d500 // fsub v0.2d, v8.2d, v0.2d
+	VFMLA V0.D2, V0.D2, V2.D2
+	ADD $16, R5, R5
+	ADD $16, R1, R1
+
+skip21:
+	VDUP V2.D[1], V0.D2
+	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
+	TST $1, R6
+	BEQ skip22
+	FMOVD 0(R1), F2
+	FMOVD 0(R5), F8
+	WORD $0x4ee2d502 // fsub v2.2d, v8.2d, v2.2d
+	VFMLA V2.D2, V2.D2, V0.D2
+	ADD $8, R5, R5
+	ADD $8, R1, R1
+
+skip22:
+	FMOVD F0, 0(R0)
+	ADD $8, R0, R0
+	B done19
+
+even18:
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	WORD $0x4e67d4a7 // fadd v7.2d, v5.2d, v7.2d
+	VMOV V7.B16, V0.B16
+	WORD $0x4e60d4c0 // fadd v0.2d, v6.2d, v0.2d
+	VDUP V0.D[1], V2.D2
+	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
+	FMOVD F2, 0(R0)
+	ADD $8, R0, R0
+
+done19:
+
+done6:
+	SUB $1, R3, R3
+	CMP $1, R3
+	BGE loop4
+
+end3:
+	RET
+
+// func SquaredDistanceBatchF32(dst *float32, rows *float32, x *float32, m int, n int)
+TEXT ·SquaredDistanceBatchF32(SB), NOSPLIT, $0-40
+	MOVD dst+0(FP), R0
+	MOVD rows+8(FP), R1
+	MOVD x+16(FP), R2
+	MOVD m+24(FP), R3
+	MOVD n+32(FP), R4
+	ADD $0, R3, R5
+	MUL R4, R5
+	CMP $262144, R5
+	BLT cached2
+	CMP $32, R4
+	BLT cached2
+	CMP $5120, R4
+	BLT single1
+
+cached2:
+
+single1:
+	CMP $1, R3
+	BLT end3
+
+loop4:
+	ADD $0, R2, R5
+	ADD $0, R4, R6
+	CMP $64, R6
+	BLT short5
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	CMP $64, R6
+	BLT end7
+
+loop8:
+	FLDPQ 0(R1), (F16, F17)
+	FLDPQ 0(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V0.S4
+	VFMLA V17.S4, V17.S4, V1.S4
+	FLDPQ 32(R1), (F16, F17)
+	FLDPQ 32(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V2.S4
+	VFMLA V17.S4, V17.S4, V3.S4
+	FLDPQ 64(R1), (F16, F17)
+	FLDPQ 64(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V4.S4
+	VFMLA V17.S4, V17.S4, V5.S4
+	FLDPQ 96(R1), (F16, F17)
+	FLDPQ 96(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V6.S4
+	VFMLA V17.S4, V17.S4, V7.S4
+	FLDPQ 128(R1), (F16, F17)
+	FLDPQ 128(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V8.S4
+	VFMLA V17.S4, V17.S4, V9.S4
+	FLDPQ 160(R1), (F16, F17)
+	FLDPQ 160(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V10.S4
+	VFMLA V17.S4, V17.S4, V11.S4
+	FLDPQ 192(R1), (F16, F17)
+	FLDPQ 192(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V12.S4
+	VFMLA V17.S4, V17.S4, V13.S4
+	FLDPQ 224(R1), (F16, F17)
+	FLDPQ 224(R5), (F18, F19)
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	VFMLA V16.S4, V16.S4, V14.S4
+	VFMLA V17.S4, V17.S4, V15.S4
+	ADD $256, R5, R5
+	ADD $256, R1, R1
+	SUB $64, R6, R6
+	CMP $64, R6
+	BGE loop8
+
+end7:
+	WORD $0x4e28d408 // fadd v8.4s, v0.4s, v8.4s
+	WORD $0x4e29d429 // fadd v9.4s, v1.4s, v9.4s
+	WORD $0x4e2ad44a // fadd v10.4s, v2.4s, v10.4s
+	WORD $0x4e2bd46b // fadd v11.4s, v3.4s, v11.4s
+	WORD $0x4e2cd48c // fadd v12.4s, v4.4s, v12.4s
+	WORD $0x4e2dd4ad // fadd v13.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4ce // fadd v14.4s, v6.4s, v14.4s
+	WORD $0x4e2fd4ef // fadd v15.4s, v7.4s, v15.4s
+	TST $32, R6
+	BEQ skip9
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V8.S4
+	VFMLA V1.S4, V1.S4, V9.S4
+	FLDPQ 32(R1), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V10.S4
+	VFMLA V1.S4, V1.S4, V11.S4
+	FLDPQ 64(R1), (F0, F1)
+	FLDPQ 64(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V12.S4
+	VFMLA V1.S4, V1.S4, V13.S4
+	FLDPQ 96(R1), (F0, F1)
+	FLDPQ 96(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V14.S4
+	VFMLA V1.S4, V1.S4, V15.S4
+	ADD $128, R5, R5
+	ADD $128, R1, R1
+
+skip9:
+	WORD $0x4e2cd50c // fadd v12.4s, v8.4s, v12.4s
+	WORD $0x4e2dd52d // fadd v13.4s, v9.4s, v13.4s
+	WORD $0x4e2ed54e // fadd v14.4s, v10.4s, v14.4s
+	WORD $0x4e2fd56f // fadd v15.4s, v11.4s, v15.4s
+	TST $16, R6
+	BEQ skip10
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V12.S4
+	VFMLA V1.S4, V1.S4, V13.S4
+	FLDPQ 32(R1), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V14.S4
+	VFMLA V1.S4, V1.S4, V15.S4
+	ADD $64, R5, R5
+	ADD $64, R1, R1
+
+skip10:
+	TST $15, R6
+	BEQ even11
+	WORD $0x4e2ed580 // fadd v0.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5a1 // fadd v1.4s, v13.4s, v15.4s
+	TST $8, R6
+	BEQ skip13
+	FLDPQ 0(R1), (F2, F3)
+	FLDPQ 0(R5), (F4, F5)
+	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
+	WORD $0x4ea3d4a3 // fsub v3.4s, v5.4s, v3.4s
+	VFMLA V2.S4, V2.S4, V0.S4
+	VFMLA V3.S4, V3.S4, V1.S4
+	ADD $32, R5, R5
+	ADD $32, R1, R1
+
+skip13:
+	VMOV V1.B16, V2.B16
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	TST $4, R6
+	BEQ skip14
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R5), F4
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	VFMLA V0.S4, V0.S4, V2.S4
+	ADD $16, R5, R5
+	ADD $16, R1, R1
+
+skip14:
+	VDUP V2.D[1], V0.D2
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	TST $2, R6
+	BEQ skip15
+	FMOVD 0(R1), F2
+	FMOVD 0(R5), F4
+	WORD $0x4ea2d482 // fsub v2.4s, v4.4s, v2.4s
+	VFMLA V2.S4, V2.S4, V0.S4
+	ADD $8, R5, R5
+	ADD $8, R1, R1
+
+skip15:
+	VDUP V0.S[1], V2.S4
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	TST $1, R6
+	BEQ skip16
+	FMOVS 0(R1), F0
+	FMOVS 0(R5), F4
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+	VFMLA V0.S4, V0.S4, V2.S4
+	ADD $4, R5, R5
+	ADD $4, R1, R1
+
+skip16:
+	FMOVS F2, 0(R0)
+	ADD $4, R0, R0
+	B done12
+
+even11:
+	WORD $0x4e2ed58e // fadd v14.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5af // fadd v15.4s, v13.4s, v15.4s
+	VMOV V15.B16, V0.B16
+	WORD $0x4e20d5c0 // fadd v0.4s, v14.4s, v0.4s
+	VDUP V0.D[1], V2.D2
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	VDUP V2.S[1], V0.S4
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	FMOVS F0, 0(R0)
+	ADD $4, R0, R0
+
+done12:
+	B done6
+
+short5:
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	TST $32, R6
+	BEQ skip17
+	FLDPQ 0(R1), (F8, F9)
+	FLDPQ 0(R5), (F10, F11)
+	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
+	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
+	VFMLA V8.S4, V8.S4, V0.S4
+	VFMLA V9.S4, V9.S4, V1.S4
+	FLDPQ 32(R1), (F8, F9)
+	FLDPQ 32(R5), (F10, F11)
+	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
+	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
+	VFMLA V8.S4, V8.S4, V2.S4
+	VFMLA V9.S4, V9.S4, V3.S4
+	FLDPQ 64(R1), (F8, F9)
+	FLDPQ 64(R5), (F10, F11)
+	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
+	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
+	VFMLA V8.S4, V8.S4, V4.S4
+	VFMLA V9.S4, V9.S4, V5.S4
+	FLDPQ 96(R1), (F8, F9)
+	FLDPQ 96(R5), (F10, F11)
+	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
+	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
+	VFMLA V8.S4, V8.S4, V6.S4
+	VFMLA V9.S4, V9.S4, V7.S4
+	ADD $128, R5, R5
+	ADD $128, R1, R1
+
+skip17:
+	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	WORD $0x4e26d446 // fadd v6.4s, v2.4s, v6.4s
+	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
+	TST $16, R6
+	BEQ skip18
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V4.S4
+	VFMLA V1.S4, V1.S4, V5.S4
+	FLDPQ 32(R1), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+	WORD $0x4ea1d461 // fsub v1.4s, v3.4s, v1.4s
+	VFMLA V0.S4, V0.S4, V6.S4
+	VFMLA V1.S4, V1.S4, V7.S4
+	ADD $64, R5, R5
+	ADD $64, R1, R1
+
+skip18:
+	TST $15, R6
+	BEQ even19
+	WORD $0x4e26d480 // fadd v0.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a1 // fadd v1.4s, v5.4s, v7.4s
+	TST $8, R6
+	BEQ skip21
+	FLDPQ 0(R1), (F2, F3)
+	FLDPQ 0(R5), (F8, F9)
+	WORD $0x4ea2d502 // fsub v2.4s, v8.4s, v2.4s
+	WORD $0x4ea3d523 // fsub v3.4s, v9.4s, v3.4s
+	VFMLA V2.S4, V2.S4, V0.S4
+	VFMLA V3.S4, V3.S4, V1.S4
+	ADD $32, R5, R5
+	ADD $32, R1, R1
+
+skip21:
+	VMOV V1.B16, V2.B16
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	TST $4, R6
+	BEQ skip22
+	FMOVQ 0(R1), F0
+	FMOVQ 0(R5), F8
+	WORD $0x4ea0d500 // fsub v0.4s, v8.4s, v0.4s
+	VFMLA V0.S4, V0.S4, V2.S4
+	ADD $16, R5, R5
+	ADD $16, R1, R1
+
+skip22:
+	VDUP V2.D[1], V0.D2
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	TST $2, R6
+	BEQ skip23
+	FMOVD 0(R1), F2
+	FMOVD 0(R5), F8
+	WORD $0x4ea2d502 // fsub v2.4s, v8.4s, v2.4s
+	VFMLA V2.S4, V2.S4, V0.S4
+	ADD $8, R5, R5
+	ADD $8, R1, R1
+
+skip23:
+	VDUP V0.S[1], V2.S4
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	TST $1, R6
+	BEQ skip24
+	FMOVS 0(R1), F0
+	FMOVS 0(R5), F8
+	WORD $0x4ea0d500 // fsub v0.4s, v8.4s, v0.4s
+	VFMLA V0.S4, V0.S4, V2.S4
+	ADD $4, R5, R5
+	ADD $4, R1, R1
+
+skip24:
+	FMOVS F2, 0(R0)
+	ADD $4, R0, R0
+	B done20
+
+even19:
+	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a7 // fadd v7.4s, v5.4s, v7.4s
+	VMOV V7.B16, V0.B16
+	WORD $0x4e20d4c0 // fadd v0.4s, v6.4s, v0.4s
+	VDUP V0.D[1], V2.D2
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	VDUP V2.S[1], V0.S4
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	FMOVS F0, 0(R0)
+	ADD $4, R0, R0
+
+done20:
+
+done6:
+	SUB $1, R3, R3
+	CMP $1, R3
+	BGE loop4
+
+end3:
+	RET
+
+// func DotIndexedF64(dst *float64, rows *float64, index *int32, x *float64, m int, listed int, n int)
+TEXT ·DotIndexedF64(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD rows+8(FP), R1
+	MOVD index+16(FP), R2
+	MOVD x+24(FP), R3
+	MOVD m+32(FP), R4
+	MOVD listed+40(FP), R5
+	MOVD n+48(FP), R6
+	CMP $1, R4
+	BLT end1
+
+loop2:
+	CMP $5, R5
+	BLT last4
+	MOVW 16(R2), R7
+	MUL R6, R7
+	ADD R7<<3, R1, R7
+	ADD $0, R6, R8
+	CMP $512, R8
+	BLT short3
+	MOVD $512, R9
+	ADD $0, R9, R8
+
+short3:
+	ADD $8, R8, R8
+	CMP $8, R8
+	BLT end5
+
+loop6:
+	PRFM 0(R7), PLDL1KEEP
+	ADD $64, R7, R7
+	SUB $8, R8, R8
+	CMP $8, R8
+	BGE loop6
+
+end5:
+
+last4:
+	MOVW 0(R2), R7
+	MUL R6, R7
+	ADD R7<<3, R1, R7
+	ADD $0, R3, R8
+	ADD $0, R6, R9
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	CMP $64, R9
+	BLT end9
+
+loop10:
+	FLDPQ 0(R7), (F4, F5)
+	FLDPQ 0(R8), (F6, F7)
+	WORD $0x6e64dcc4 // fmul v4.2d, v6.2d, v4.2d
+	WORD $0x6e65dce5 // fmul v5.2d, v7.2d, v5.2d
+	FLDPQ 32(R7), (F6, F7)
+	FLDPQ 32(R8), (F8, F9)
+	WORD $0x6e66dd06 // fmul v6.2d, v8.2d, v6.2d
+	WORD $0x6e67dd27 // fmul v7.2d, v9.2d, v7.2d
+	FLDPQ 64(R7), (F8, F9)
+	FLDPQ 64(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 96(R7), (F8, F9)
+	FLDPQ 96(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 128(R7), (F8, F9)
+	FLDPQ 128(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 160(R7), (F8, F9)
+	FLDPQ 160(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 192(R7), (F8, F9)
+	FLDPQ 192(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 224(R7), (F8, F9)
+	FLDPQ 224(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 256(R7), (F8, F9)
+	FLDPQ 256(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 288(R7), (F8, F9)
+	FLDPQ 288(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 320(R7), (F8, F9)
+	FLDPQ 320(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 352(R7), (F8, F9)
+	FLDPQ 352(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 384(R7), (F8, F9)
+	FLDPQ 384(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 416(R7), (F8, F9)
+	FLDPQ 416(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 448(R7), (F8, F9)
+	FLDPQ 448(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 480(R7), (F8, F9)
+	FLDPQ 480(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	ADD $512, R8, R8
+	ADD $512, R7, R7
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+	SUB $64, R9, R9
+	CMP $64, R9
+	BGE loop10
+
+end9:
+
+last7:
+	TST $56, R9
+	BEQ fold8
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	TST $32, R9
+	BEQ skip11
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 0(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 32(R7), (F8, F9)
+	FLDPQ 32(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 64(R7), (F8, F9)
+	FLDPQ 64(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 96(R7), (F8, F9)
+	FLDPQ 96(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 128(R7), (F8, F9)
+	FLDPQ 128(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 160(R7), (F8, F9)
+	FLDPQ 160(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 192(R7), (F8, F9)
+	FLDPQ 192(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 224(R7), (F8, F9)
+	FLDPQ 224(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	ADD $256, R8, R8
+	ADD $256, R7, R7
+
+skip11:
+	TST $16, R9
+	BEQ skip12
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 0(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 32(R7), (F8, F9)
+	FLDPQ 32(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	FLDPQ 64(R7), (F8, F9)
+	FLDPQ 64(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 96(R7), (F8, F9)
+	FLDPQ 96(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	ADD $128, R8, R8
+	ADD $128, R7, R7
+
+skip12:
+	TST $8, R9
+	BEQ skip13
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 0(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V4.D2
+	VFMLA V9.D2, V11.D2, V5.D2
+	FLDPQ 32(R7), (F8, F9)
+	FLDPQ 32(R8), (F10, F11)
+	VFMLA V8.D2, V10.D2, V6.D2
+	VFMLA V9.D2, V11.D2, V7.D2
+	ADD $64, R8, R8
+	ADD $64, R7, R7
+
+skip13:
+	WORD $0x4e64d400 // fadd v0.2d, v0.2d, v4.2d
+	WORD $0x4e65d421 // fadd v1.2d, v1.2d, v5.2d
+	WORD $0x4e66d442 // fadd v2.2d, v2.2d, v6.2d
+	WORD $0x4e67d463 // fadd v3.2d, v3.2d, v7.2d
+
+fold8:
+	TST $7, R9
+	BEQ even14
+	WORD $0x4e62d404 // fadd v4.2d, v0.2d, v2.2d
+	WORD $0x4e63d425 // fadd v5.2d, v1.2d, v3.2d
+	TST $4, R9
+	BEQ skip16
+	FLDPQ 0(R7), (F6, F7)
+	FLDPQ 0(R8), (F8, F9)
+	VFMLA V6.D2, V8.D2, V4.D2
+	VFMLA V7.D2, V9.D2, V5.D2
+	ADD $32, R8, R8
+	ADD $32, R7, R7
+
+skip16:
+	VMOV V5.B16, V6.B16
+	WORD $0x4e66d486 // fadd v6.2d, v4.2d, v6.2d
+	TST $2, R9
+	BEQ skip17
+	FMOVQ 0(R7), F4
+	FMOVQ 0(R8), F8
+	VFMLA V4.D2, V8.D2, V6.D2
+	ADD $16, R8, R8
+	ADD $16, R7, R7
+
+skip17:
+	VDUP V6.D[1], V4.D2
+	WORD $0x4e64d4c4 // fadd v4.2d, v6.2d, v4.2d
+	TST $1, R9
+	BEQ skip18
+	FMOVD 0(R7), F6
+	FMOVD 0(R8), F8
+	VFMLA V6.D2, V8.D2, V4.D2
+	ADD $8, R8, R8
+	ADD $8, R7, R7
+
+skip18:
+	FMOVD F4, 0(R0)
+	ADD $8, R0, R0
+	B done15
+
+even14:
+	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
+	WORD $0x4e63d423 // fadd v3.2d, v1.2d, v3.2d
+	VMOV V3.B16, V0.B16
+	WORD $0x4e60d440 // fadd v0.2d, v2.2d, v0.2d
+	VDUP V0.D[1], V2.D2
+	WORD $0x4e62d402 // fadd v2.2d, v0.2d, v2.2d
+	FMOVD F2, 0(R0)
+	ADD $8, R0, R0
+
+done15:
+	ADD $4, R2, R2
+	SUB $1, R5, R5
+	SUB $1, R4, R4
+	CMP $1, R4
+	BGE loop2
+
+end1:
+	RET
+
+// func DotIndexedF32(dst *float32, rows *float32, index *int32, x *float32, m int, listed int, n int)
+TEXT ·DotIndexedF32(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD rows+8(FP), R1
+	MOVD index+16(FP), R2
+	MOVD x+24(FP), R3
+	MOVD m+32(FP), R4
+	MOVD listed+40(FP), R5
+	MOVD n+48(FP), R6
+	CMP $1, R4
+	BLT end1
+
+loop2:
+	CMP $5, R5
+	BLT last4
+	MOVW 16(R2), R7
+	MUL R6, R7
+	ADD R7<<2, R1, R7
+	ADD $0, R6, R8
+	CMP $1024, R8
+	BLT short3
+	MOVD $1024, R9
+	ADD $0, R9, R8
+
+short3:
+	ADD $16, R8, R8
+	CMP $16, R8
+	BLT end5
+
+loop6:
+	PRFM 0(R7), PLDL1KEEP
+	ADD $64, R7, R7
+	SUB $16, R8, R8
+	CMP $16, R8
+	BGE loop6
+
+end5:
+
+last4:
+	MOVW 0(R2), R7
+	MUL R6, R7
+	ADD R7<<2, R1, R7
+	ADD $0, R3, R8
+	ADD $0, R6, R9
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	CMP $128, R9
+	BLT end9
+
+loop10:
+	FLDPQ 0(R7), (F4, F5)
+	FLDPQ 0(R8), (F6, F7)
+	WORD $0x6e24dcc4 // fmul v4.4s, v6.4s, v4.4s
+	WORD $0x6e25dce5 // fmul v5.4s, v7.4s, v5.4s
+	FLDPQ 32(R7), (F6, F7)
+	FLDPQ 32(R8), (F8, F9)
+	WORD $0x6e26dd06 // fmul v6.4s, v8.4s, v6.4s
+	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
+	FLDPQ 64(R7), (F8, F9)
+	FLDPQ 64(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 96(R7), (F8, F9)
+	FLDPQ 96(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 128(R7), (F8, F9)
+	FLDPQ 128(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 160(R7), (F8, F9)
+	FLDPQ 160(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 192(R7), (F8, F9)
+	FLDPQ 192(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 224(R7), (F8, F9)
+	FLDPQ 224(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 256(R7), (F8, F9)
+	FLDPQ 256(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 288(R7), (F8, F9)
+	FLDPQ 288(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 320(R7), (F8, F9)
+	FLDPQ 320(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 352(R7), (F8, F9)
+	FLDPQ 352(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 384(R7), (F8, F9)
+	FLDPQ 384(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 416(R7), (F8, F9)
+	FLDPQ 416(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 448(R7), (F8, F9)
+	FLDPQ 448(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 480(R7), (F8, F9)
+	FLDPQ 480(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	ADD $512, R8, R8
+	ADD $512, R7, R7
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	SUB $128, R9, R9
+	CMP $128, R9
+	BGE loop10
+
+end9:
+
+last7:
+	TST $112, R9
+	BEQ fold8
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	TST $64, R9
+	BEQ skip11
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 0(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 32(R7), (F8, F9)
+	FLDPQ 32(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 64(R7), (F8, F9)
+	FLDPQ 64(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 96(R7), (F8, F9)
+	FLDPQ 96(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 128(R7), (F8, F9)
+	FLDPQ 128(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 160(R7), (F8, F9)
+	FLDPQ 160(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 192(R7), (F8, F9)
+	FLDPQ 192(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 224(R7), (F8, F9)
+	FLDPQ 224(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	ADD $256, R8, R8
+	ADD $256, R7, R7
+
+skip11:
+	TST $32, R9
+	BEQ skip12
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 0(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 32(R7), (F8, F9)
+	FLDPQ 32(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	FLDPQ 64(R7), (F8, F9)
+	FLDPQ 64(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 96(R7), (F8, F9)
+	FLDPQ 96(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	ADD $128, R8, R8
+	ADD $128, R7, R7
+
+skip12:
+	TST $16, R9
+	BEQ skip13
+	FLDPQ 0(R7), (F8, F9)
+	FLDPQ 0(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V4.S4
+	VFMLA V9.S4, V11.S4, V5.S4
+	FLDPQ 32(R7), (F8, F9)
+	FLDPQ 32(R8), (F10, F11)
+	VFMLA V8.S4, V10.S4, V6.S4
+	VFMLA V9.S4, V11.S4, V7.S4
+	ADD $64, R8, R8
+	ADD $64, R7, R7
+
+skip13:
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+
+fold8:
+	TST $15, R9
+	BEQ even14
+	WORD $0x4e22d404 // fadd v4.4s, v0.4s, v2.4s
+	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
+	TST $8, R9
+	BEQ skip16
+	FLDPQ 0(R7), (F6, F7)
+	FLDPQ 0(R8), (F8, F9)
+	VFMLA V6.S4, V8.S4, V4.S4
+	VFMLA V7.S4, V9.S4, V5.S4
+	ADD $32, R8, R8
+	ADD $32, R7, R7
+
+skip16:
+	VMOV V5.B16, V6.B16
+	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
+	TST $4, R9
+	BEQ skip17
+	FMOVQ 0(R7), F4
+	FMOVQ 0(R8), F8
+	VFMLA V4.S4, V8.S4, V6.S4
+	ADD $16, R8, R8
+	ADD $16, R7, R7
+
+skip17:
+	VDUP V6.D[1], V4.D2
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	TST $2, R9
+	BEQ skip18
+	FMOVD 0(R7), F6
+	FMOVD 0(R8), F8
+	VFMLA V6.S4, V8.S4, V4.S4
+	ADD $8, R8, R8
+	ADD $8, R7, R7
+
+skip18:
+	VDUP V4.S[1], V6.S4
+	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
+	TST $1, R9
+	BEQ skip19
+	FMOVS 0(R7), F4
+	FMOVS 0(R8), F8
+	VFMLA V4.S4, V8.S4, V6.S4
+	ADD $4, R8, R8
+	ADD $4, R7, R7
+
+skip19:
+	FMOVS F6, 0(R0)
+	ADD $4, R0, R0
+	B done15
+
+even14:
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	WORD $0x4e23d423 // fadd v3.4s, v1.4s, v3.4s
+	VMOV V3.B16, V0.B16
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	VDUP V0.D[1], V2.D2
+	WORD $0x4e22d402 // fadd v2.4s, v0.4s, v2.4s
+	VDUP V2.S[1], V0.S4
+	WORD $0x4e20d440 // fadd v0.4s, v2.4s, v0.4s
+	FMOVS F0, 0(R0)
+	ADD $4, R0, R0
+
+done15:
+	ADD $4, R2, R2
+	SUB $1, R5, R5
+	SUB $1, R4, R4
+	CMP $1, R4
+	BGE loop2
+
+end1:
 	RET
 
 // func AxpyBatchF64(coef *float64, rows *float64, y *float64, m int, n int)

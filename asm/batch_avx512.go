@@ -32,6 +32,34 @@ func DotBatchF64AVX512(dst *float64, rows *float64, x *float64, m int, n int)
 //go:noescape
 func DotBatchF32AVX512(dst *float32, rows *float32, x *float32, m int, n int)
 
+// SquaredDistanceBatchF64AVX512 computes
+//
+//	for i := range m { dst[i] = SquaredDistance(&rows[i*n], x, n) }
+//
+//go:noescape
+func SquaredDistanceBatchF64AVX512(dst *float64, rows *float64, x *float64, m int, n int)
+
+// SquaredDistanceBatchF32AVX512 computes
+//
+//	for i := range m { dst[i] = SquaredDistance(&rows[i*n], x, n) }
+//
+//go:noescape
+func SquaredDistanceBatchF32AVX512(dst *float32, rows *float32, x *float32, m int, n int)
+
+// DotIndexedF64AVX512 computes
+//
+//	for i := range m { dst[i] = Dot(&rows[index[i]*n], x, n) }, where index has so many elements
+//
+//go:noescape
+func DotIndexedF64AVX512(dst *float64, rows *float64, index *int32, x *float64, m int, listed int, n int)
+
+// DotIndexedF32AVX512 computes
+//
+//	for i := range m { dst[i] = Dot(&rows[index[i]*n], x, n) }, where index has so many elements
+//
+//go:noescape
+func DotIndexedF32AVX512(dst *float32, rows *float32, index *int32, x *float32, m int, listed int, n int)
+
 // AxpyBatchF64AVX512 computes
 //
 //	for i := range m { Axpy(coef[i], &rows[i*n], y, n) }

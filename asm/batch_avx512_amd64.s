@@ -286,23 +286,33 @@ end1:
 // func DotBatchF64AVX512(dst *float64, rows *float64, x *float64, m int, n int)
 // Requires: AVX, AVX512F, AVX512VL, FMA3
 TEXT ·DotBatchF64AVX512(SB), NOSPLIT, $0-40
-	MOVQ dst+0(FP), AX
-	MOVQ rows+8(FP), CX
-	MOVQ x+16(FP), DX
-	MOVQ m+24(FP), BX
-	MOVQ n+32(FP), SI
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+16
+	JLT   cached2
+	CMPQ  SI, $+2560
+	JLT   single1
+
+cached2:
 	CMPQ BX, $+12
-	JLT  groups2
+	JLT  groups3
 	CMPQ SI, $+64
-	JLT  groups2
+	JLT  groups3
 	CMPQ SI, $+2560
 	JLT  single1
 
-groups2:
+groups3:
 	CMPQ BX, $+4
-	JLT  end3
+	JLT  end4
 
-loop4:
+loop5:
 	LEAQ    (CX)(SI*8), DI
 	LEAQ    (DI)(SI*8), R8
 	LEAQ    (R8)(SI*8), R9
@@ -313,10 +323,10 @@ loop4:
 	VXORPS  X2, X2, X2
 	VXORPS  X3, X3, X3
 	CMPQ    R11, $+64
-	JLT     end7
+	JLT     end8
 	PCALIGN $0x40
 
-loop8:
+loop9:
 	VMOVUPS     (R10), Z4
 	VMULPD      (CX), Z4, Z5
 	VMULPD      (DI), Z4, Z6
@@ -368,17 +378,17 @@ loop8:
 	VADDPD      Z4, Z3, Z3
 	ADDQ        $-64, R11
 	CMPQ        R11, $+64
-	JGE         loop8
+	JGE         loop9
 
-end7:
+end8:
 	TESTQ       $+56, R11
-	JEQ         fold6
+	JEQ         fold7
 	VXORPS      X4, X4, X4
 	VXORPS      X5, X5, X5
 	VXORPS      X6, X6, X6
 	VXORPS      X7, X7, X7
 	TESTQ       $+32, R11
-	JEQ         skip9
+	JEQ         skip10
 	VMOVUPS     (R10), Z8
 	VFMADD231PD (CX), Z8, Z4
 	VFMADD231PD (DI), Z8, Z5
@@ -405,9 +415,9 @@ end7:
 	ADDQ        $+256, R8
 	ADDQ        $+256, R9
 
-skip9:
+skip10:
 	TESTQ       $+16, R11
-	JEQ         skip10
+	JEQ         skip11
 	VMOVUPS     (R10), Z8
 	VFMADD231PD (CX), Z8, Z4
 	VFMADD231PD (DI), Z8, Z5
@@ -424,9 +434,9 @@ skip9:
 	ADDQ        $+128, R8
 	ADDQ        $+128, R9
 
-skip10:
+skip11:
 	TESTQ       $+8, R11
-	JEQ         skip11
+	JEQ         skip12
 	VMOVUPS     (R10), Z8
 	VFMADD231PD (CX), Z8, Z4
 	VFMADD231PD (DI), Z8, Z5
@@ -438,15 +448,15 @@ skip10:
 	ADDQ        $+64, R8
 	ADDQ        $+64, R9
 
-skip11:
+skip12:
 	VADDPD Z4, Z0, Z0
 	VADDPD Z5, Z1, Z1
 	VADDPD Z6, Z2, Z2
 	VADDPD Z7, Z3, Z3
 
-fold6:
+fold7:
 	TESTQ         $+7, R11
-	JEQ           even12
+	JEQ           even13
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VEXTRACTF64X4 $0x01, Z1, Y5
 	VEXTRACTF64X4 $0x01, Z2, Y6
@@ -456,7 +466,7 @@ fold6:
 	VADDPD        Y6, Y2, Y6
 	VADDPD        Y7, Y3, Y7
 	TESTQ         $+4, R11
-	JEQ           skip14
+	JEQ           skip15
 	VMOVUPS       (R10), Y8
 	VFMADD231PD   (CX), Y8, Y4
 	VFMADD231PD   (DI), Y8, Y5
@@ -468,7 +478,7 @@ fold6:
 	ADDQ          $+32, R8
 	ADDQ          $+32, R9
 
-skip14:
+skip15:
 	VEXTRACTF32X4 $0x01, Y4, X8
 	VEXTRACTF32X4 $0x01, Y5, X9
 	VEXTRACTF32X4 $0x01, Y6, X10
@@ -478,7 +488,7 @@ skip14:
 	VADDPD        X10, X6, X10
 	VADDPD        X11, X7, X11
 	TESTQ         $+2, R11
-	JEQ           skip15
+	JEQ           skip16
 	VMOVUPS       (R10), X4
 	VFMADD231PD   (CX), X4, X8
 	VFMADD231PD   (DI), X4, X9
@@ -490,7 +500,7 @@ skip14:
 	ADDQ          $+16, R8
 	ADDQ          $+16, R9
 
-skip15:
+skip16:
 	VUNPCKHPD   X8, X8, X4
 	VUNPCKHPD   X9, X9, X5
 	VUNPCKHPD   X10, X10, X6
@@ -500,7 +510,7 @@ skip15:
 	VADDPD      X6, X10, X6
 	VADDPD      X7, X11, X7
 	TESTQ       $+1, R11
-	JEQ         skip16
+	JEQ         skip17
 	VMOVSD      (R10), X8
 	VMOVSD      (CX), X9
 	VFMADD231PD X9, X8, X4
@@ -516,15 +526,15 @@ skip15:
 	ADDQ        $+8, R8
 	ADDQ        $+8, R9
 
-skip16:
+skip17:
 	VMOVSD X4, (AX)
 	VMOVSD X5, 8(AX)
 	VMOVSD X6, 16(AX)
 	VMOVSD X7, 24(AX)
 	ADDQ   $+32, AX
-	JMP    done13
+	JMP    done14
 
-even12:
+even13:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VEXTRACTF64X4 $0x01, Z1, Y5
 	VEXTRACTF64X4 $0x01, Z2, Y6
@@ -555,27 +565,27 @@ even12:
 	VMOVSD        X7, 24(AX)
 	ADDQ          $+32, AX
 
-done13:
+done14:
 	MOVQ R9, CX
 	ADDQ $-4, BX
 	CMPQ BX, $+4
-	JGE  loop4
+	JGE  loop5
 
-end3:
+end4:
 	CMPQ BX, $+2
-	JLT  end17
+	JLT  end18
 
-loop18:
+loop19:
 	LEAQ    (CX)(SI*8), DI
 	MOVQ    DX, R8
 	MOVQ    SI, R9
 	VXORPS  X0, X0, X0
 	VXORPS  X1, X1, X1
 	CMPQ    R9, $+64
-	JLT     end21
+	JLT     end22
 	PCALIGN $0x40
 
-loop22:
+loop23:
 	VMOVUPS     (R8), Z2
 	VMULPD      (CX), Z2, Z3
 	VMULPD      (DI), Z2, Z2
@@ -607,15 +617,15 @@ loop22:
 	VADDPD      Z2, Z1, Z1
 	ADDQ        $-64, R9
 	CMPQ        R9, $+64
-	JGE         loop22
+	JGE         loop23
 
-end21:
+end22:
 	TESTQ       $+56, R9
-	JEQ         fold20
+	JEQ         fold21
 	VXORPS      X2, X2, X2
 	VXORPS      X3, X3, X3
 	TESTQ       $+32, R9
-	JEQ         skip23
+	JEQ         skip24
 	VMOVUPS     (R8), Z4
 	VFMADD231PD (CX), Z4, Z2
 	VFMADD231PD (DI), Z4, Z3
@@ -632,9 +642,9 @@ end21:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DI
 
-skip23:
+skip24:
 	TESTQ       $+16, R9
-	JEQ         skip24
+	JEQ         skip25
 	VMOVUPS     (R8), Z4
 	VFMADD231PD (CX), Z4, Z2
 	VFMADD231PD (DI), Z4, Z3
@@ -645,9 +655,9 @@ skip23:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DI
 
-skip24:
+skip25:
 	TESTQ       $+8, R9
-	JEQ         skip25
+	JEQ         skip26
 	VMOVUPS     (R8), Z4
 	VFMADD231PD (CX), Z4, Z2
 	VFMADD231PD (DI), Z4, Z3
@@ -655,19 +665,19 @@ skip24:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DI
 
-skip25:
+skip26:
 	VADDPD Z2, Z0, Z0
 	VADDPD Z3, Z1, Z1
 
-fold20:
+fold21:
 	TESTQ         $+7, R9
-	JEQ           even26
+	JEQ           even27
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPD        Y2, Y0, Y2
 	VADDPD        Y3, Y1, Y3
 	TESTQ         $+4, R9
-	JEQ           skip28
+	JEQ           skip29
 	VMOVUPS       (R8), Y4
 	VFMADD231PD   (CX), Y4, Y2
 	VFMADD231PD   (DI), Y4, Y3
@@ -675,13 +685,13 @@ fold20:
 	ADDQ          $+32, CX
 	ADDQ          $+32, DI
 
-skip28:
+skip29:
 	VEXTRACTF32X4 $0x01, Y2, X4
 	VEXTRACTF32X4 $0x01, Y3, X5
 	VADDPD        X4, X2, X4
 	VADDPD        X5, X3, X5
 	TESTQ         $+2, R9
-	JEQ           skip29
+	JEQ           skip30
 	VMOVUPS       (R8), X2
 	VFMADD231PD   (CX), X2, X4
 	VFMADD231PD   (DI), X2, X5
@@ -689,13 +699,13 @@ skip28:
 	ADDQ          $+16, CX
 	ADDQ          $+16, DI
 
-skip29:
+skip30:
 	VUNPCKHPD   X4, X4, X2
 	VUNPCKHPD   X5, X5, X3
 	VADDPD      X2, X4, X2
 	VADDPD      X3, X5, X3
 	TESTQ       $+1, R9
-	JEQ         skip30
+	JEQ         skip31
 	VMOVSD      (R8), X4
 	VMOVSD      (CX), X5
 	VFMADD231PD X5, X4, X2
@@ -705,13 +715,13 @@ skip29:
 	ADDQ        $+8, CX
 	ADDQ        $+8, DI
 
-skip30:
+skip31:
 	VMOVSD X2, (AX)
 	VMOVSD X3, 8(AX)
 	ADDQ   $+16, AX
-	JMP    done27
+	JMP    done28
 
-even26:
+even27:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPD        Y2, Y0, Y2
@@ -728,26 +738,26 @@ even26:
 	VMOVSD        X3, 8(AX)
 	ADDQ          $+16, AX
 
-done27:
+done28:
 	MOVQ DI, CX
 	ADDQ $-2, BX
 	CMPQ BX, $+2
-	JGE  loop18
+	JGE  loop19
 
-end17:
+end18:
 single1:
 	CMPQ BX, $+1
-	JLT  end31
+	JLT  end32
 
-loop32:
+loop33:
 	MOVQ    DX, DI
 	MOVQ    SI, R8
 	VXORPS  X0, X0, X0
 	CMPQ    R8, $+64
-	JLT     end35
+	JLT     end36
 	PCALIGN $0x40
 
-loop36:
+loop37:
 	VMOVUPS     (DI), Z1
 	VMULPD      (CX), Z1, Z1
 	VMOVUPS     64(DI), Z2
@@ -769,14 +779,14 @@ loop36:
 	VADDPD      Z1, Z0, Z0
 	ADDQ        $-64, R8
 	CMPQ        R8, $+64
-	JGE         loop36
+	JGE         loop37
 
-end35:
+end36:
 	TESTQ       $+56, R8
-	JEQ         fold34
+	JEQ         fold35
 	VXORPS      X1, X1, X1
 	TESTQ       $+32, R8
-	JEQ         skip37
+	JEQ         skip38
 	VMOVUPS     (DI), Z2
 	VFMADD231PD (CX), Z2, Z1
 	VMOVUPS     64(DI), Z2
@@ -788,9 +798,9 @@ end35:
 	ADDQ        $+256, DI
 	ADDQ        $+256, CX
 
-skip37:
+skip38:
 	TESTQ       $+16, R8
-	JEQ         skip38
+	JEQ         skip39
 	VMOVUPS     (DI), Z2
 	VFMADD231PD (CX), Z2, Z1
 	VMOVUPS     64(DI), Z2
@@ -798,56 +808,56 @@ skip37:
 	ADDQ        $+128, DI
 	ADDQ        $+128, CX
 
-skip38:
+skip39:
 	TESTQ       $+8, R8
-	JEQ         skip39
+	JEQ         skip40
 	VMOVUPS     (DI), Z2
 	VFMADD231PD (CX), Z2, Z1
 	ADDQ        $+64, DI
 	ADDQ        $+64, CX
 
-skip39:
+skip40:
 	VADDPD Z1, Z0, Z0
 
-fold34:
+fold35:
 	TESTQ         $+7, R8
-	JEQ           even40
+	JEQ           even41
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y1
 	TESTQ         $+4, R8
-	JEQ           skip42
+	JEQ           skip43
 	VMOVUPS       (DI), Y2
 	VFMADD231PD   (CX), Y2, Y1
 	ADDQ          $+32, DI
 	ADDQ          $+32, CX
 
-skip42:
+skip43:
 	VEXTRACTF32X4 $0x01, Y1, X2
 	VADDPD        X2, X1, X2
 	TESTQ         $+2, R8
-	JEQ           skip43
+	JEQ           skip44
 	VMOVUPS       (DI), X1
 	VFMADD231PD   (CX), X1, X2
 	ADDQ          $+16, DI
 	ADDQ          $+16, CX
 
-skip43:
+skip44:
 	VUNPCKHPD   X2, X2, X1
 	VADDPD      X1, X2, X1
 	TESTQ       $+1, R8
-	JEQ         skip44
+	JEQ         skip45
 	VMOVSD      (CX), X2
 	VMOVSD      (DI), X3
 	VFMADD231PD X2, X3, X1
 	ADDQ        $+8, DI
 	ADDQ        $+8, CX
 
-skip44:
+skip45:
 	VMOVSD X1, (AX)
 	ADDQ   $+8, AX
-	JMP    done41
+	JMP    done42
 
-even40:
+even41:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y1, Y0, Y1
 	VEXTRACTF32X4 $0x01, Y1, X0
@@ -857,35 +867,45 @@ even40:
 	VMOVSD        X1, (AX)
 	ADDQ          $+8, AX
 
-done41:
+done42:
 	ADDQ $-1, BX
 	CMPQ BX, $+1
-	JGE  loop32
+	JGE  loop33
 
-end31:
+end32:
 	VZEROUPPER
 	RET
 
 // func DotBatchF32AVX512(dst *float32, rows *float32, x *float32, m int, n int)
 // Requires: AVX, AVX512F, AVX512VL, FMA3
 TEXT ·DotBatchF32AVX512(SB), NOSPLIT, $0-40
-	MOVQ dst+0(FP), AX
-	MOVQ rows+8(FP), CX
-	MOVQ x+16(FP), DX
-	MOVQ m+24(FP), BX
-	MOVQ n+32(FP), SI
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+32
+	JLT   cached2
+	CMPQ  SI, $+5120
+	JLT   single1
+
+cached2:
 	CMPQ BX, $+12
-	JLT  groups2
+	JLT  groups3
 	CMPQ SI, $+128
-	JLT  groups2
+	JLT  groups3
 	CMPQ SI, $+5120
 	JLT  single1
 
-groups2:
+groups3:
 	CMPQ BX, $+4
-	JLT  end3
+	JLT  end4
 
-loop4:
+loop5:
 	LEAQ    (CX)(SI*4), DI
 	LEAQ    (DI)(SI*4), R8
 	LEAQ    (R8)(SI*4), R9
@@ -896,10 +916,10 @@ loop4:
 	VXORPS  X2, X2, X2
 	VXORPS  X3, X3, X3
 	CMPQ    R11, $+128
-	JLT     end7
+	JLT     end8
 	PCALIGN $0x40
 
-loop8:
+loop9:
 	VMOVUPS     (R10), Z4
 	VMULPS      (CX), Z4, Z5
 	VMULPS      (DI), Z4, Z6
@@ -951,17 +971,17 @@ loop8:
 	VADDPS      Z4, Z3, Z3
 	ADDQ        $-128, R11
 	CMPQ        R11, $+128
-	JGE         loop8
+	JGE         loop9
 
-end7:
+end8:
 	TESTQ       $+112, R11
-	JEQ         fold6
+	JEQ         fold7
 	VXORPS      X4, X4, X4
 	VXORPS      X5, X5, X5
 	VXORPS      X6, X6, X6
 	VXORPS      X7, X7, X7
 	TESTQ       $+64, R11
-	JEQ         skip9
+	JEQ         skip10
 	VMOVUPS     (R10), Z8
 	VFMADD231PS (CX), Z8, Z4
 	VFMADD231PS (DI), Z8, Z5
@@ -988,9 +1008,9 @@ end7:
 	ADDQ        $+256, R8
 	ADDQ        $+256, R9
 
-skip9:
+skip10:
 	TESTQ       $+32, R11
-	JEQ         skip10
+	JEQ         skip11
 	VMOVUPS     (R10), Z8
 	VFMADD231PS (CX), Z8, Z4
 	VFMADD231PS (DI), Z8, Z5
@@ -1007,9 +1027,9 @@ skip9:
 	ADDQ        $+128, R8
 	ADDQ        $+128, R9
 
-skip10:
+skip11:
 	TESTQ       $+16, R11
-	JEQ         skip11
+	JEQ         skip12
 	VMOVUPS     (R10), Z8
 	VFMADD231PS (CX), Z8, Z4
 	VFMADD231PS (DI), Z8, Z5
@@ -1021,15 +1041,15 @@ skip10:
 	ADDQ        $+64, R8
 	ADDQ        $+64, R9
 
-skip11:
+skip12:
 	VADDPS Z4, Z0, Z0
 	VADDPS Z5, Z1, Z1
 	VADDPS Z6, Z2, Z2
 	VADDPS Z7, Z3, Z3
 
-fold6:
+fold7:
 	TESTQ         $+15, R11
-	JEQ           even12
+	JEQ           even13
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VEXTRACTF64X4 $0x01, Z1, Y5
 	VEXTRACTF64X4 $0x01, Z2, Y6
@@ -1039,7 +1059,7 @@ fold6:
 	VADDPS        Y6, Y2, Y6
 	VADDPS        Y7, Y3, Y7
 	TESTQ         $+8, R11
-	JEQ           skip14
+	JEQ           skip15
 	VMOVUPS       (R10), Y8
 	VFMADD231PS   (CX), Y8, Y4
 	VFMADD231PS   (DI), Y8, Y5
@@ -1051,7 +1071,7 @@ fold6:
 	ADDQ          $+32, R8
 	ADDQ          $+32, R9
 
-skip14:
+skip15:
 	VEXTRACTF32X4 $0x01, Y4, X8
 	VEXTRACTF32X4 $0x01, Y5, X9
 	VEXTRACTF32X4 $0x01, Y6, X10
@@ -1061,7 +1081,7 @@ skip14:
 	VADDPS        X10, X6, X10
 	VADDPS        X11, X7, X11
 	TESTQ         $+4, R11
-	JEQ           skip15
+	JEQ           skip16
 	VMOVUPS       (R10), X4
 	VFMADD231PS   (CX), X4, X8
 	VFMADD231PS   (DI), X4, X9
@@ -1073,7 +1093,7 @@ skip14:
 	ADDQ          $+16, R8
 	ADDQ          $+16, R9
 
-skip15:
+skip16:
 	VUNPCKHPD   X8, X8, X4
 	VUNPCKHPD   X9, X9, X5
 	VUNPCKHPD   X10, X10, X6
@@ -1083,7 +1103,7 @@ skip15:
 	VADDPS      X6, X10, X6
 	VADDPS      X7, X11, X7
 	TESTQ       $+2, R11
-	JEQ         skip16
+	JEQ         skip17
 	VMOVSD      (R10), X8
 	VMOVSD      (CX), X9
 	VFMADD231PS X9, X8, X4
@@ -1099,7 +1119,7 @@ skip15:
 	ADDQ        $+8, R8
 	ADDQ        $+8, R9
 
-skip16:
+skip17:
 	VMOVSHDUP   X4, X8
 	VMOVSHDUP   X5, X9
 	VMOVSHDUP   X6, X10
@@ -1109,7 +1129,7 @@ skip16:
 	VADDPS      X10, X6, X10
 	VADDPS      X11, X7, X11
 	TESTQ       $+1, R11
-	JEQ         skip17
+	JEQ         skip18
 	VMOVSS      (R10), X4
 	VMOVSS      (CX), X5
 	VFMADD231PS X5, X4, X8
@@ -1125,15 +1145,15 @@ skip16:
 	ADDQ        $+4, R8
 	ADDQ        $+4, R9
 
-skip17:
+skip18:
 	VMOVSS X8, (AX)
 	VMOVSS X9, 4(AX)
 	VMOVSS X10, 8(AX)
 	VMOVSS X11, 12(AX)
 	ADDQ   $+16, AX
-	JMP    done13
+	JMP    done14
 
-even12:
+even13:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VEXTRACTF64X4 $0x01, Z1, Y5
 	VEXTRACTF64X4 $0x01, Z2, Y6
@@ -1172,27 +1192,27 @@ even12:
 	VMOVSS        X3, 12(AX)
 	ADDQ          $+16, AX
 
-done13:
+done14:
 	MOVQ R9, CX
 	ADDQ $-4, BX
 	CMPQ BX, $+4
-	JGE  loop4
+	JGE  loop5
 
-end3:
+end4:
 	CMPQ BX, $+2
-	JLT  end18
+	JLT  end19
 
-loop19:
+loop20:
 	LEAQ    (CX)(SI*4), DI
 	MOVQ    DX, R8
 	MOVQ    SI, R9
 	VXORPS  X0, X0, X0
 	VXORPS  X1, X1, X1
 	CMPQ    R9, $+128
-	JLT     end22
+	JLT     end23
 	PCALIGN $0x40
 
-loop23:
+loop24:
 	VMOVUPS     (R8), Z2
 	VMULPS      (CX), Z2, Z3
 	VMULPS      (DI), Z2, Z2
@@ -1224,15 +1244,15 @@ loop23:
 	VADDPS      Z2, Z1, Z1
 	ADDQ        $-128, R9
 	CMPQ        R9, $+128
-	JGE         loop23
+	JGE         loop24
 
-end22:
+end23:
 	TESTQ       $+112, R9
-	JEQ         fold21
+	JEQ         fold22
 	VXORPS      X2, X2, X2
 	VXORPS      X3, X3, X3
 	TESTQ       $+64, R9
-	JEQ         skip24
+	JEQ         skip25
 	VMOVUPS     (R8), Z4
 	VFMADD231PS (CX), Z4, Z2
 	VFMADD231PS (DI), Z4, Z3
@@ -1249,9 +1269,9 @@ end22:
 	ADDQ        $+256, CX
 	ADDQ        $+256, DI
 
-skip24:
+skip25:
 	TESTQ       $+32, R9
-	JEQ         skip25
+	JEQ         skip26
 	VMOVUPS     (R8), Z4
 	VFMADD231PS (CX), Z4, Z2
 	VFMADD231PS (DI), Z4, Z3
@@ -1262,9 +1282,9 @@ skip24:
 	ADDQ        $+128, CX
 	ADDQ        $+128, DI
 
-skip25:
+skip26:
 	TESTQ       $+16, R9
-	JEQ         skip26
+	JEQ         skip27
 	VMOVUPS     (R8), Z4
 	VFMADD231PS (CX), Z4, Z2
 	VFMADD231PS (DI), Z4, Z3
@@ -1272,19 +1292,19 @@ skip25:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DI
 
-skip26:
+skip27:
 	VADDPS Z2, Z0, Z0
 	VADDPS Z3, Z1, Z1
 
-fold21:
+fold22:
 	TESTQ         $+15, R9
-	JEQ           even27
+	JEQ           even28
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPS        Y2, Y0, Y2
 	VADDPS        Y3, Y1, Y3
 	TESTQ         $+8, R9
-	JEQ           skip29
+	JEQ           skip30
 	VMOVUPS       (R8), Y4
 	VFMADD231PS   (CX), Y4, Y2
 	VFMADD231PS   (DI), Y4, Y3
@@ -1292,13 +1312,13 @@ fold21:
 	ADDQ          $+32, CX
 	ADDQ          $+32, DI
 
-skip29:
+skip30:
 	VEXTRACTF32X4 $0x01, Y2, X4
 	VEXTRACTF32X4 $0x01, Y3, X5
 	VADDPS        X4, X2, X4
 	VADDPS        X5, X3, X5
 	TESTQ         $+4, R9
-	JEQ           skip30
+	JEQ           skip31
 	VMOVUPS       (R8), X2
 	VFMADD231PS   (CX), X2, X4
 	VFMADD231PS   (DI), X2, X5
@@ -1306,13 +1326,13 @@ skip29:
 	ADDQ          $+16, CX
 	ADDQ          $+16, DI
 
-skip30:
+skip31:
 	VUNPCKHPD   X4, X4, X2
 	VUNPCKHPD   X5, X5, X3
 	VADDPS      X2, X4, X2
 	VADDPS      X3, X5, X3
 	TESTQ       $+2, R9
-	JEQ         skip31
+	JEQ         skip32
 	VMOVSD      (R8), X4
 	VMOVSD      (CX), X5
 	VFMADD231PS X5, X4, X2
@@ -1322,13 +1342,13 @@ skip30:
 	ADDQ        $+8, CX
 	ADDQ        $+8, DI
 
-skip31:
+skip32:
 	VMOVSHDUP   X2, X4
 	VMOVSHDUP   X3, X5
 	VADDPS      X4, X2, X4
 	VADDPS      X5, X3, X5
 	TESTQ       $+1, R9
-	JEQ         skip32
+	JEQ         skip33
 	VMOVSS      (R8), X2
 	VMOVSS      (CX), X3
 	VFMADD231PS X3, X2, X4
@@ -1338,13 +1358,13 @@ skip31:
 	ADDQ        $+4, CX
 	ADDQ        $+4, DI
 
-skip32:
+skip33:
 	VMOVSS X4, (AX)
 	VMOVSS X5, 4(AX)
 	ADDQ   $+8, AX
-	JMP    done28
+	JMP    done29
 
-even27:
+even28:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VEXTRACTF64X4 $0x01, Z1, Y3
 	VADDPS        Y2, Y0, Y2
@@ -1365,26 +1385,26 @@ even27:
 	VMOVSS        X1, 4(AX)
 	ADDQ          $+8, AX
 
-done28:
+done29:
 	MOVQ DI, CX
 	ADDQ $-2, BX
 	CMPQ BX, $+2
-	JGE  loop19
+	JGE  loop20
 
-end18:
+end19:
 single1:
 	CMPQ BX, $+1
-	JLT  end33
+	JLT  end34
 
-loop34:
+loop35:
 	MOVQ    DX, DI
 	MOVQ    SI, R8
 	VXORPS  X0, X0, X0
 	CMPQ    R8, $+128
-	JLT     end37
+	JLT     end38
 	PCALIGN $0x40
 
-loop38:
+loop39:
 	VMOVUPS     (DI), Z1
 	VMULPS      (CX), Z1, Z1
 	VMOVUPS     64(DI), Z2
@@ -1406,14 +1426,14 @@ loop38:
 	VADDPS      Z1, Z0, Z0
 	ADDQ        $-128, R8
 	CMPQ        R8, $+128
-	JGE         loop38
+	JGE         loop39
 
-end37:
+end38:
 	TESTQ       $+112, R8
-	JEQ         fold36
+	JEQ         fold37
 	VXORPS      X1, X1, X1
 	TESTQ       $+64, R8
-	JEQ         skip39
+	JEQ         skip40
 	VMOVUPS     (DI), Z2
 	VFMADD231PS (CX), Z2, Z1
 	VMOVUPS     64(DI), Z2
@@ -1425,9 +1445,9 @@ end37:
 	ADDQ        $+256, DI
 	ADDQ        $+256, CX
 
-skip39:
+skip40:
 	TESTQ       $+32, R8
-	JEQ         skip40
+	JEQ         skip41
 	VMOVUPS     (DI), Z2
 	VFMADD231PS (CX), Z2, Z1
 	VMOVUPS     64(DI), Z2
@@ -1435,67 +1455,67 @@ skip39:
 	ADDQ        $+128, DI
 	ADDQ        $+128, CX
 
-skip40:
+skip41:
 	TESTQ       $+16, R8
-	JEQ         skip41
+	JEQ         skip42
 	VMOVUPS     (DI), Z2
 	VFMADD231PS (CX), Z2, Z1
 	ADDQ        $+64, DI
 	ADDQ        $+64, CX
 
-skip41:
+skip42:
 	VADDPS Z1, Z0, Z0
 
-fold36:
+fold37:
 	TESTQ         $+15, R8
-	JEQ           even42
+	JEQ           even43
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPS        Y1, Y0, Y1
 	TESTQ         $+8, R8
-	JEQ           skip44
+	JEQ           skip45
 	VMOVUPS       (DI), Y2
 	VFMADD231PS   (CX), Y2, Y1
 	ADDQ          $+32, DI
 	ADDQ          $+32, CX
 
-skip44:
+skip45:
 	VEXTRACTF32X4 $0x01, Y1, X2
 	VADDPS        X2, X1, X2
 	TESTQ         $+4, R8
-	JEQ           skip45
+	JEQ           skip46
 	VMOVUPS       (DI), X1
 	VFMADD231PS   (CX), X1, X2
 	ADDQ          $+16, DI
 	ADDQ          $+16, CX
 
-skip45:
+skip46:
 	VUNPCKHPD   X2, X2, X1
 	VADDPS      X1, X2, X1
 	TESTQ       $+2, R8
-	JEQ         skip46
+	JEQ         skip47
 	VMOVSD      (CX), X2
 	VMOVSD      (DI), X3
 	VFMADD231PS X2, X3, X1
 	ADDQ        $+8, DI
 	ADDQ        $+8, CX
 
-skip46:
+skip47:
 	VMOVSHDUP   X1, X2
 	VADDPS      X2, X1, X2
 	TESTQ       $+1, R8
-	JEQ         skip47
+	JEQ         skip48
 	VMOVSS      (CX), X1
 	VMOVSS      (DI), X3
 	VFMADD231PS X1, X3, X2
 	ADDQ        $+4, DI
 	ADDQ        $+4, CX
 
-skip47:
+skip48:
 	VMOVSS X2, (AX)
 	ADDQ   $+4, AX
-	JMP    done43
+	JMP    done44
 
-even42:
+even43:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPS        Y1, Y0, Y1
 	VEXTRACTF32X4 $0x01, Y1, X0
@@ -1507,12 +1527,1817 @@ even42:
 	VMOVSS        X0, (AX)
 	ADDQ          $+4, AX
 
-done43:
+done44:
 	ADDQ $-1, BX
 	CMPQ BX, $+1
-	JGE  loop34
+	JGE  loop35
 
-end33:
+end34:
+	VZEROUPPER
+	RET
+
+// func SquaredDistanceBatchF64AVX512(dst *float64, rows *float64, x *float64, m int, n int)
+// Requires: AVX, AVX512F, AVX512VL, FMA3
+TEXT ·SquaredDistanceBatchF64AVX512(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+16
+	JLT   cached2
+	CMPQ  SI, $+2560
+	JLT   single1
+
+cached2:
+	CMPQ BX, $+12
+	JLT  groups3
+	CMPQ SI, $+64
+	JLT  groups3
+	CMPQ SI, $+2560
+	JLT  single1
+
+groups3:
+	CMPQ BX, $+4
+	JLT  end4
+
+loop5:
+	LEAQ    (CX)(SI*8), DI
+	LEAQ    (DI)(SI*8), R8
+	LEAQ    (R8)(SI*8), R9
+	MOVQ    DX, R10
+	MOVQ    SI, R11
+	CMPQ    R11, $+32
+	JLT     short6
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	VXORPS  X2, X2, X2
+	VXORPS  X3, X3, X3
+	VXORPS  X4, X4, X4
+	VXORPS  X5, X5, X5
+	VXORPS  X6, X6, X6
+	VXORPS  X7, X7, X7
+	VXORPS  X8, X8, X8
+	VXORPS  X9, X9, X9
+	VXORPS  X10, X10, X10
+	VXORPS  X11, X11, X11
+	VXORPS  X12, X12, X12
+	VXORPS  X13, X13, X13
+	VXORPS  X14, X14, X14
+	VXORPS  X15, X15, X15
+	CMPQ    R11, $+32
+	JLT     end8
+	PCALIGN $0x40
+
+loop9:
+	VMOVUPS     (R10), Z16
+	VSUBPD      (CX), Z16, Z17
+	VSUBPD      (DI), Z16, Z18
+	VSUBPD      (R8), Z16, Z19
+	VSUBPD      (R9), Z16, Z16
+	VFMADD231PD Z17, Z17, Z0
+	VFMADD231PD Z18, Z18, Z1
+	VFMADD231PD Z19, Z19, Z2
+	VFMADD231PD Z16, Z16, Z3
+	VMOVUPS     64(R10), Z16
+	VSUBPD      64(CX), Z16, Z17
+	VSUBPD      64(DI), Z16, Z18
+	VSUBPD      64(R8), Z16, Z19
+	VSUBPD      64(R9), Z16, Z16
+	VFMADD231PD Z17, Z17, Z4
+	VFMADD231PD Z18, Z18, Z5
+	VFMADD231PD Z19, Z19, Z6
+	VFMADD231PD Z16, Z16, Z7
+	VMOVUPS     128(R10), Z16
+	VSUBPD      128(CX), Z16, Z17
+	VSUBPD      128(DI), Z16, Z18
+	VSUBPD      128(R8), Z16, Z19
+	VSUBPD      128(R9), Z16, Z16
+	VFMADD231PD Z17, Z17, Z8
+	VFMADD231PD Z18, Z18, Z9
+	VFMADD231PD Z19, Z19, Z10
+	VFMADD231PD Z16, Z16, Z11
+	VMOVUPS     192(R10), Z16
+	VSUBPD      192(CX), Z16, Z17
+	VSUBPD      192(DI), Z16, Z18
+	VSUBPD      192(R8), Z16, Z19
+	VSUBPD      192(R9), Z16, Z16
+	VFMADD231PD Z17, Z17, Z12
+	VFMADD231PD Z18, Z18, Z13
+	VFMADD231PD Z19, Z19, Z14
+	VFMADD231PD Z16, Z16, Z15
+	ADDQ        $+256, R10
+	ADDQ        $+256, CX
+	ADDQ        $+256, DI
+	ADDQ        $+256, R8
+	ADDQ        $+256, R9
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop9
+
+end8:
+	VADDPD      Z8, Z0, Z8
+	VADDPD      Z9, Z1, Z9
+	VADDPD      Z10, Z2, Z10
+	VADDPD      Z11, Z3, Z11
+	VADDPD      Z12, Z4, Z12
+	VADDPD      Z13, Z5, Z13
+	VADDPD      Z14, Z6, Z14
+	VADDPD      Z15, Z7, Z15
+	TESTQ       $+16, R11
+	JEQ         skip10
+	VMOVUPS     (R10), Z0
+	VSUBPD      (CX), Z0, Z1
+	VSUBPD      (DI), Z0, Z2
+	VSUBPD      (R8), Z0, Z3
+	VSUBPD      (R9), Z0, Z0
+	VFMADD231PD Z1, Z1, Z8
+	VFMADD231PD Z2, Z2, Z9
+	VFMADD231PD Z3, Z3, Z10
+	VFMADD231PD Z0, Z0, Z11
+	VMOVUPS     64(R10), Z0
+	VSUBPD      64(CX), Z0, Z1
+	VSUBPD      64(DI), Z0, Z2
+	VSUBPD      64(R8), Z0, Z3
+	VSUBPD      64(R9), Z0, Z0
+	VFMADD231PD Z1, Z1, Z12
+	VFMADD231PD Z2, Z2, Z13
+	VFMADD231PD Z3, Z3, Z14
+	VFMADD231PD Z0, Z0, Z15
+	ADDQ        $+128, R10
+	ADDQ        $+128, CX
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+
+skip10:
+	VADDPD      Z12, Z8, Z12
+	VADDPD      Z13, Z9, Z13
+	VADDPD      Z14, Z10, Z14
+	VADDPD      Z15, Z11, Z15
+	TESTQ       $+8, R11
+	JEQ         skip11
+	VMOVUPS     (R10), Z0
+	VSUBPD      (CX), Z0, Z1
+	VSUBPD      (DI), Z0, Z2
+	VSUBPD      (R8), Z0, Z3
+	VSUBPD      (R9), Z0, Z0
+	VFMADD231PD Z1, Z1, Z12
+	VFMADD231PD Z2, Z2, Z13
+	VFMADD231PD Z3, Z3, Z14
+	VFMADD231PD Z0, Z0, Z15
+	ADDQ        $+64, R10
+	ADDQ        $+64, CX
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+
+skip11:
+	TESTQ         $+7, R11
+	JEQ           even12
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VEXTRACTF64X4 $0x01, Z13, Y1
+	VEXTRACTF64X4 $0x01, Z14, Y2
+	VEXTRACTF64X4 $0x01, Z15, Y3
+	VADDPD        Y0, Y12, Y0
+	VADDPD        Y1, Y13, Y1
+	VADDPD        Y2, Y14, Y2
+	VADDPD        Y3, Y15, Y3
+	TESTQ         $+4, R11
+	JEQ           skip14
+	VMOVUPS       (R10), Y4
+	VSUBPD        (CX), Y4, Y5
+	VSUBPD        (DI), Y4, Y6
+	VSUBPD        (R8), Y4, Y7
+	VSUBPD        (R9), Y4, Y4
+	VFMADD231PD   Y5, Y5, Y0
+	VFMADD231PD   Y6, Y6, Y1
+	VFMADD231PD   Y7, Y7, Y2
+	VFMADD231PD   Y4, Y4, Y3
+	ADDQ          $+32, R10
+	ADDQ          $+32, CX
+	ADDQ          $+32, DI
+	ADDQ          $+32, R8
+	ADDQ          $+32, R9
+
+skip14:
+	VEXTRACTF32X4 $0x01, Y0, X4
+	VEXTRACTF32X4 $0x01, Y1, X5
+	VEXTRACTF32X4 $0x01, Y2, X6
+	VEXTRACTF32X4 $0x01, Y3, X7
+	VADDPD        X4, X0, X4
+	VADDPD        X5, X1, X5
+	VADDPD        X6, X2, X6
+	VADDPD        X7, X3, X7
+	TESTQ         $+2, R11
+	JEQ           skip15
+	VMOVUPS       (R10), X0
+	VSUBPD        (CX), X0, X1
+	VSUBPD        (DI), X0, X2
+	VSUBPD        (R8), X0, X3
+	VSUBPD        (R9), X0, X0
+	VFMADD231PD   X1, X1, X4
+	VFMADD231PD   X2, X2, X5
+	VFMADD231PD   X3, X3, X6
+	VFMADD231PD   X0, X0, X7
+	ADDQ          $+16, R10
+	ADDQ          $+16, CX
+	ADDQ          $+16, DI
+	ADDQ          $+16, R8
+	ADDQ          $+16, R9
+
+skip15:
+	VUNPCKHPD   X4, X4, X0
+	VUNPCKHPD   X5, X5, X1
+	VUNPCKHPD   X6, X6, X2
+	VUNPCKHPD   X7, X7, X3
+	VADDPD      X0, X4, X0
+	VADDPD      X1, X5, X1
+	VADDPD      X2, X6, X2
+	VADDPD      X3, X7, X3
+	TESTQ       $+1, R11
+	JEQ         skip16
+	VMOVSD      (R10), X4
+	VMOVSD      (CX), X5
+	VSUBPD      X5, X4, X5
+	VMOVSD      (DI), X6
+	VSUBPD      X6, X4, X6
+	VMOVSD      (R8), X7
+	VSUBPD      X7, X4, X7
+	VMOVSD      (R9), X8
+	VSUBPD      X8, X4, X8
+	VFMADD231PD X5, X5, X0
+	VFMADD231PD X6, X6, X1
+	VFMADD231PD X7, X7, X2
+	VFMADD231PD X8, X8, X3
+	ADDQ        $+8, R10
+	ADDQ        $+8, CX
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+
+skip16:
+	VMOVSD X0, (AX)
+	VMOVSD X1, 8(AX)
+	VMOVSD X2, 16(AX)
+	VMOVSD X3, 24(AX)
+	ADDQ   $+32, AX
+	JMP    done13
+
+even12:
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VEXTRACTF64X4 $0x01, Z13, Y1
+	VEXTRACTF64X4 $0x01, Z14, Y2
+	VEXTRACTF64X4 $0x01, Z15, Y3
+	VADDPD        Y0, Y12, Y0
+	VADDPD        Y1, Y13, Y1
+	VADDPD        Y2, Y14, Y2
+	VADDPD        Y3, Y15, Y3
+	VEXTRACTF32X4 $0x01, Y0, X4
+	VEXTRACTF32X4 $0x01, Y1, X5
+	VEXTRACTF32X4 $0x01, Y2, X6
+	VEXTRACTF32X4 $0x01, Y3, X7
+	VADDPD        X4, X0, X4
+	VADDPD        X5, X1, X5
+	VADDPD        X6, X2, X6
+	VADDPD        X7, X3, X7
+	VUNPCKHPD     X4, X4, X0
+	VUNPCKHPD     X5, X5, X1
+	VUNPCKHPD     X6, X6, X2
+	VUNPCKHPD     X7, X7, X3
+	VADDPD        X0, X4, X0
+	VADDPD        X1, X5, X1
+	VADDPD        X2, X6, X2
+	VADDPD        X3, X7, X3
+	VMOVSD        X0, (AX)
+	VMOVSD        X1, 8(AX)
+	VMOVSD        X2, 16(AX)
+	VMOVSD        X3, 24(AX)
+	ADDQ          $+32, AX
+
+done13:
+	JMP done7
+
+short6:
+	VXORPS      X0, X0, X0
+	VXORPS      X1, X1, X1
+	VXORPS      X2, X2, X2
+	VXORPS      X3, X3, X3
+	VXORPS      X4, X4, X4
+	VXORPS      X5, X5, X5
+	VXORPS      X6, X6, X6
+	VXORPS      X7, X7, X7
+	TESTQ       $+16, R11
+	JEQ         skip17
+	VMOVUPS     (R10), Z8
+	VSUBPD      (CX), Z8, Z9
+	VSUBPD      (DI), Z8, Z10
+	VSUBPD      (R8), Z8, Z11
+	VSUBPD      (R9), Z8, Z8
+	VFMADD231PD Z9, Z9, Z0
+	VFMADD231PD Z10, Z10, Z1
+	VFMADD231PD Z11, Z11, Z2
+	VFMADD231PD Z8, Z8, Z3
+	VMOVUPS     64(R10), Z8
+	VSUBPD      64(CX), Z8, Z9
+	VSUBPD      64(DI), Z8, Z10
+	VSUBPD      64(R8), Z8, Z11
+	VSUBPD      64(R9), Z8, Z8
+	VFMADD231PD Z9, Z9, Z4
+	VFMADD231PD Z10, Z10, Z5
+	VFMADD231PD Z11, Z11, Z6
+	VFMADD231PD Z8, Z8, Z7
+	ADDQ        $+128, R10
+	ADDQ        $+128, CX
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+
+skip17:
+	VADDPD      Z4, Z0, Z4
+	VADDPD      Z5, Z1, Z5
+	VADDPD      Z6, Z2, Z6
+	VADDPD      Z7, Z3, Z7
+	TESTQ       $+8, R11
+	JEQ         skip18
+	VMOVUPS     (R10), Z0
+	VSUBPD      (CX), Z0, Z1
+	VSUBPD      (DI), Z0, Z2
+	VSUBPD      (R8), Z0, Z3
+	VSUBPD      (R9), Z0, Z0
+	VFMADD231PD Z1, Z1, Z4
+	VFMADD231PD Z2, Z2, Z5
+	VFMADD231PD Z3, Z3, Z6
+	VFMADD231PD Z0, Z0, Z7
+	ADDQ        $+64, R10
+	ADDQ        $+64, CX
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+
+skip18:
+	TESTQ         $+7, R11
+	JEQ           even19
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VEXTRACTF64X4 $0x01, Z6, Y2
+	VEXTRACTF64X4 $0x01, Z7, Y3
+	VADDPD        Y0, Y4, Y0
+	VADDPD        Y1, Y5, Y1
+	VADDPD        Y2, Y6, Y2
+	VADDPD        Y3, Y7, Y3
+	TESTQ         $+4, R11
+	JEQ           skip21
+	VMOVUPS       (R10), Y8
+	VSUBPD        (CX), Y8, Y9
+	VSUBPD        (DI), Y8, Y10
+	VSUBPD        (R8), Y8, Y11
+	VSUBPD        (R9), Y8, Y8
+	VFMADD231PD   Y9, Y9, Y0
+	VFMADD231PD   Y10, Y10, Y1
+	VFMADD231PD   Y11, Y11, Y2
+	VFMADD231PD   Y8, Y8, Y3
+	ADDQ          $+32, R10
+	ADDQ          $+32, CX
+	ADDQ          $+32, DI
+	ADDQ          $+32, R8
+	ADDQ          $+32, R9
+
+skip21:
+	VEXTRACTF32X4 $0x01, Y0, X8
+	VEXTRACTF32X4 $0x01, Y1, X9
+	VEXTRACTF32X4 $0x01, Y2, X10
+	VEXTRACTF32X4 $0x01, Y3, X11
+	VADDPD        X8, X0, X8
+	VADDPD        X9, X1, X9
+	VADDPD        X10, X2, X10
+	VADDPD        X11, X3, X11
+	TESTQ         $+2, R11
+	JEQ           skip22
+	VMOVUPS       (R10), X0
+	VSUBPD        (CX), X0, X1
+	VSUBPD        (DI), X0, X2
+	VSUBPD        (R8), X0, X3
+	VSUBPD        (R9), X0, X0
+	VFMADD231PD   X1, X1, X8
+	VFMADD231PD   X2, X2, X9
+	VFMADD231PD   X3, X3, X10
+	VFMADD231PD   X0, X0, X11
+	ADDQ          $+16, R10
+	ADDQ          $+16, CX
+	ADDQ          $+16, DI
+	ADDQ          $+16, R8
+	ADDQ          $+16, R9
+
+skip22:
+	VUNPCKHPD   X8, X8, X0
+	VUNPCKHPD   X9, X9, X1
+	VUNPCKHPD   X10, X10, X2
+	VUNPCKHPD   X11, X11, X3
+	VADDPD      X0, X8, X0
+	VADDPD      X1, X9, X1
+	VADDPD      X2, X10, X2
+	VADDPD      X3, X11, X3
+	TESTQ       $+1, R11
+	JEQ         skip23
+	VMOVSD      (R10), X8
+	VMOVSD      (CX), X9
+	VSUBPD      X9, X8, X9
+	VMOVSD      (DI), X10
+	VSUBPD      X10, X8, X10
+	VMOVSD      (R8), X11
+	VSUBPD      X11, X8, X11
+	VMOVSD      (R9), X12
+	VSUBPD      X12, X8, X12
+	VFMADD231PD X9, X9, X0
+	VFMADD231PD X10, X10, X1
+	VFMADD231PD X11, X11, X2
+	VFMADD231PD X12, X12, X3
+	ADDQ        $+8, R10
+	ADDQ        $+8, CX
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+
+skip23:
+	VMOVSD X0, (AX)
+	VMOVSD X1, 8(AX)
+	VMOVSD X2, 16(AX)
+	VMOVSD X3, 24(AX)
+	ADDQ   $+32, AX
+	JMP    done20
+
+even19:
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VEXTRACTF64X4 $0x01, Z6, Y2
+	VEXTRACTF64X4 $0x01, Z7, Y3
+	VADDPD        Y0, Y4, Y0
+	VADDPD        Y1, Y5, Y1
+	VADDPD        Y2, Y6, Y2
+	VADDPD        Y3, Y7, Y3
+	VEXTRACTF32X4 $0x01, Y0, X4
+	VEXTRACTF32X4 $0x01, Y1, X5
+	VEXTRACTF32X4 $0x01, Y2, X6
+	VEXTRACTF32X4 $0x01, Y3, X7
+	VADDPD        X4, X0, X4
+	VADDPD        X5, X1, X5
+	VADDPD        X6, X2, X6
+	VADDPD        X7, X3, X7
+	VUNPCKHPD     X4, X4, X0
+	VUNPCKHPD     X5, X5, X1
+	VUNPCKHPD     X6, X6, X2
+	VUNPCKHPD     X7, X7, X3
+	VADDPD        X0, X4, X0
+	VADDPD        X1, X5, X1
+	VADDPD        X2, X6, X2
+	VADDPD        X3, X7, X3
+	VMOVSD        X0, (AX)
+	VMOVSD        X1, 8(AX)
+	VMOVSD        X2, 16(AX)
+	VMOVSD        X3, 24(AX)
+	ADDQ          $+32, AX
+
+done20:
+done7:
+	MOVQ R9, CX
+	ADDQ $-4, BX
+	CMPQ BX, $+4
+	JGE  loop5
+
+end4:
+single1:
+	CMPQ BX, $+1
+	JLT  end24
+
+loop25:
+	MOVQ    DX, DI
+	MOVQ    SI, R8
+	CMPQ    R8, $+32
+	JLT     short26
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	VXORPS  X2, X2, X2
+	VXORPS  X3, X3, X3
+	CMPQ    R8, $+32
+	JLT     end28
+	PCALIGN $0x40
+
+loop29:
+	VMOVUPS     (DI), Z4
+	VSUBPD      (CX), Z4, Z4
+	VFMADD231PD Z4, Z4, Z0
+	VMOVUPS     64(DI), Z4
+	VSUBPD      64(CX), Z4, Z4
+	VFMADD231PD Z4, Z4, Z1
+	VMOVUPS     128(DI), Z4
+	VSUBPD      128(CX), Z4, Z4
+	VFMADD231PD Z4, Z4, Z2
+	VMOVUPS     192(DI), Z4
+	VSUBPD      192(CX), Z4, Z4
+	VFMADD231PD Z4, Z4, Z3
+	ADDQ        $+256, DI
+	ADDQ        $+256, CX
+	ADDQ        $-32, R8
+	CMPQ        R8, $+32
+	JGE         loop29
+
+end28:
+	VADDPD      Z2, Z0, Z2
+	VADDPD      Z3, Z1, Z3
+	TESTQ       $+16, R8
+	JEQ         skip30
+	VMOVUPS     (DI), Z0
+	VSUBPD      (CX), Z0, Z0
+	VFMADD231PD Z0, Z0, Z2
+	VMOVUPS     64(DI), Z0
+	VSUBPD      64(CX), Z0, Z0
+	VFMADD231PD Z0, Z0, Z3
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip30:
+	VADDPD      Z3, Z2, Z3
+	TESTQ       $+8, R8
+	JEQ         skip31
+	VMOVUPS     (DI), Z0
+	VSUBPD      (CX), Z0, Z0
+	VFMADD231PD Z0, Z0, Z3
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip31:
+	TESTQ         $+7, R8
+	JEQ           even32
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y0
+	TESTQ         $+4, R8
+	JEQ           skip34
+	VMOVUPS       (DI), Y1
+	VSUBPD        (CX), Y1, Y1
+	VFMADD231PD   Y1, Y1, Y0
+	ADDQ          $+32, DI
+	ADDQ          $+32, CX
+
+skip34:
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VADDPD        X1, X0, X1
+	TESTQ         $+2, R8
+	JEQ           skip35
+	VMOVUPS       (DI), X0
+	VSUBPD        (CX), X0, X0
+	VFMADD231PD   X0, X0, X1
+	ADDQ          $+16, DI
+	ADDQ          $+16, CX
+
+skip35:
+	VUNPCKHPD   X1, X1, X0
+	VADDPD      X0, X1, X0
+	TESTQ       $+1, R8
+	JEQ         skip36
+	VMOVSD      (CX), X1
+	VMOVSD      (DI), X2
+	VSUBPD      X1, X2, X1
+	VFMADD231PD X1, X1, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip36:
+	VMOVSD X0, (AX)
+	ADDQ   $+8, AX
+	JMP    done33
+
+even32:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPD        Y0, Y3, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VADDPD        X1, X0, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X0
+	VMOVSD        X0, (AX)
+	ADDQ          $+8, AX
+
+done33:
+	JMP done27
+
+short26:
+	VXORPS      X0, X0, X0
+	VXORPS      X1, X1, X1
+	TESTQ       $+16, R8
+	JEQ         skip37
+	VMOVUPS     (DI), Z2
+	VSUBPD      (CX), Z2, Z2
+	VFMADD231PD Z2, Z2, Z0
+	VMOVUPS     64(DI), Z2
+	VSUBPD      64(CX), Z2, Z2
+	VFMADD231PD Z2, Z2, Z1
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip37:
+	VADDPD      Z1, Z0, Z1
+	TESTQ       $+8, R8
+	JEQ         skip38
+	VMOVUPS     (DI), Z0
+	VSUBPD      (CX), Z0, Z0
+	VFMADD231PD Z0, Z0, Z1
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip38:
+	TESTQ         $+7, R8
+	JEQ           even39
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y0
+	TESTQ         $+4, R8
+	JEQ           skip41
+	VMOVUPS       (DI), Y2
+	VSUBPD        (CX), Y2, Y2
+	VFMADD231PD   Y2, Y2, Y0
+	ADDQ          $+32, DI
+	ADDQ          $+32, CX
+
+skip41:
+	VEXTRACTF32X4 $0x01, Y0, X2
+	VADDPD        X2, X0, X2
+	TESTQ         $+2, R8
+	JEQ           skip42
+	VMOVUPS       (DI), X0
+	VSUBPD        (CX), X0, X0
+	VFMADD231PD   X0, X0, X2
+	ADDQ          $+16, DI
+	ADDQ          $+16, CX
+
+skip42:
+	VUNPCKHPD   X2, X2, X0
+	VADDPD      X0, X2, X0
+	TESTQ       $+1, R8
+	JEQ         skip43
+	VMOVSD      (CX), X2
+	VMOVSD      (DI), X3
+	VSUBPD      X2, X3, X2
+	VFMADD231PD X2, X2, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip43:
+	VMOVSD X0, (AX)
+	ADDQ   $+8, AX
+	JMP    done40
+
+even39:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPD        Y0, Y1, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VADDPD        X1, X0, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPD        X0, X1, X0
+	VMOVSD        X0, (AX)
+	ADDQ          $+8, AX
+
+done40:
+done27:
+	ADDQ $-1, BX
+	CMPQ BX, $+1
+	JGE  loop25
+
+end24:
+	VZEROUPPER
+	RET
+
+// func SquaredDistanceBatchF32AVX512(dst *float32, rows *float32, x *float32, m int, n int)
+// Requires: AVX, AVX512F, AVX512VL, FMA3
+TEXT ·SquaredDistanceBatchF32AVX512(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  rows+8(FP), CX
+	MOVQ  x+16(FP), DX
+	MOVQ  m+24(FP), BX
+	MOVQ  n+32(FP), SI
+	MOVQ  BX, DI
+	IMULQ SI, DI
+	CMPQ  DI, $+262144
+	JLT   cached2
+	CMPQ  SI, $+32
+	JLT   cached2
+	CMPQ  SI, $+5120
+	JLT   single1
+
+cached2:
+	CMPQ BX, $+12
+	JLT  groups3
+	CMPQ SI, $+128
+	JLT  groups3
+	CMPQ SI, $+5120
+	JLT  single1
+
+groups3:
+	CMPQ BX, $+4
+	JLT  end4
+
+loop5:
+	LEAQ    (CX)(SI*4), DI
+	LEAQ    (DI)(SI*4), R8
+	LEAQ    (R8)(SI*4), R9
+	MOVQ    DX, R10
+	MOVQ    SI, R11
+	CMPQ    R11, $+64
+	JLT     short6
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	VXORPS  X2, X2, X2
+	VXORPS  X3, X3, X3
+	VXORPS  X4, X4, X4
+	VXORPS  X5, X5, X5
+	VXORPS  X6, X6, X6
+	VXORPS  X7, X7, X7
+	VXORPS  X8, X8, X8
+	VXORPS  X9, X9, X9
+	VXORPS  X10, X10, X10
+	VXORPS  X11, X11, X11
+	VXORPS  X12, X12, X12
+	VXORPS  X13, X13, X13
+	VXORPS  X14, X14, X14
+	VXORPS  X15, X15, X15
+	CMPQ    R11, $+64
+	JLT     end8
+	PCALIGN $0x40
+
+loop9:
+	VMOVUPS     (R10), Z16
+	VSUBPS      (CX), Z16, Z17
+	VSUBPS      (DI), Z16, Z18
+	VSUBPS      (R8), Z16, Z19
+	VSUBPS      (R9), Z16, Z16
+	VFMADD231PS Z17, Z17, Z0
+	VFMADD231PS Z18, Z18, Z1
+	VFMADD231PS Z19, Z19, Z2
+	VFMADD231PS Z16, Z16, Z3
+	VMOVUPS     64(R10), Z16
+	VSUBPS      64(CX), Z16, Z17
+	VSUBPS      64(DI), Z16, Z18
+	VSUBPS      64(R8), Z16, Z19
+	VSUBPS      64(R9), Z16, Z16
+	VFMADD231PS Z17, Z17, Z4
+	VFMADD231PS Z18, Z18, Z5
+	VFMADD231PS Z19, Z19, Z6
+	VFMADD231PS Z16, Z16, Z7
+	VMOVUPS     128(R10), Z16
+	VSUBPS      128(CX), Z16, Z17
+	VSUBPS      128(DI), Z16, Z18
+	VSUBPS      128(R8), Z16, Z19
+	VSUBPS      128(R9), Z16, Z16
+	VFMADD231PS Z17, Z17, Z8
+	VFMADD231PS Z18, Z18, Z9
+	VFMADD231PS Z19, Z19, Z10
+	VFMADD231PS Z16, Z16, Z11
+	VMOVUPS     192(R10), Z16
+	VSUBPS      192(CX), Z16, Z17
+	VSUBPS      192(DI), Z16, Z18
+	VSUBPS      192(R8), Z16, Z19
+	VSUBPS      192(R9), Z16, Z16
+	VFMADD231PS Z17, Z17, Z12
+	VFMADD231PS Z18, Z18, Z13
+	VFMADD231PS Z19, Z19, Z14
+	VFMADD231PS Z16, Z16, Z15
+	ADDQ        $+256, R10
+	ADDQ        $+256, CX
+	ADDQ        $+256, DI
+	ADDQ        $+256, R8
+	ADDQ        $+256, R9
+	ADDQ        $-64, R11
+	CMPQ        R11, $+64
+	JGE         loop9
+
+end8:
+	VADDPS      Z8, Z0, Z8
+	VADDPS      Z9, Z1, Z9
+	VADDPS      Z10, Z2, Z10
+	VADDPS      Z11, Z3, Z11
+	VADDPS      Z12, Z4, Z12
+	VADDPS      Z13, Z5, Z13
+	VADDPS      Z14, Z6, Z14
+	VADDPS      Z15, Z7, Z15
+	TESTQ       $+32, R11
+	JEQ         skip10
+	VMOVUPS     (R10), Z0
+	VSUBPS      (CX), Z0, Z1
+	VSUBPS      (DI), Z0, Z2
+	VSUBPS      (R8), Z0, Z3
+	VSUBPS      (R9), Z0, Z0
+	VFMADD231PS Z1, Z1, Z8
+	VFMADD231PS Z2, Z2, Z9
+	VFMADD231PS Z3, Z3, Z10
+	VFMADD231PS Z0, Z0, Z11
+	VMOVUPS     64(R10), Z0
+	VSUBPS      64(CX), Z0, Z1
+	VSUBPS      64(DI), Z0, Z2
+	VSUBPS      64(R8), Z0, Z3
+	VSUBPS      64(R9), Z0, Z0
+	VFMADD231PS Z1, Z1, Z12
+	VFMADD231PS Z2, Z2, Z13
+	VFMADD231PS Z3, Z3, Z14
+	VFMADD231PS Z0, Z0, Z15
+	ADDQ        $+128, R10
+	ADDQ        $+128, CX
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+
+skip10:
+	VADDPS      Z12, Z8, Z12
+	VADDPS      Z13, Z9, Z13
+	VADDPS      Z14, Z10, Z14
+	VADDPS      Z15, Z11, Z15
+	TESTQ       $+16, R11
+	JEQ         skip11
+	VMOVUPS     (R10), Z0
+	VSUBPS      (CX), Z0, Z1
+	VSUBPS      (DI), Z0, Z2
+	VSUBPS      (R8), Z0, Z3
+	VSUBPS      (R9), Z0, Z0
+	VFMADD231PS Z1, Z1, Z12
+	VFMADD231PS Z2, Z2, Z13
+	VFMADD231PS Z3, Z3, Z14
+	VFMADD231PS Z0, Z0, Z15
+	ADDQ        $+64, R10
+	ADDQ        $+64, CX
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+
+skip11:
+	TESTQ         $+15, R11
+	JEQ           even12
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VEXTRACTF64X4 $0x01, Z13, Y1
+	VEXTRACTF64X4 $0x01, Z14, Y2
+	VEXTRACTF64X4 $0x01, Z15, Y3
+	VADDPS        Y0, Y12, Y0
+	VADDPS        Y1, Y13, Y1
+	VADDPS        Y2, Y14, Y2
+	VADDPS        Y3, Y15, Y3
+	TESTQ         $+8, R11
+	JEQ           skip14
+	VMOVUPS       (R10), Y4
+	VSUBPS        (CX), Y4, Y5
+	VSUBPS        (DI), Y4, Y6
+	VSUBPS        (R8), Y4, Y7
+	VSUBPS        (R9), Y4, Y4
+	VFMADD231PS   Y5, Y5, Y0
+	VFMADD231PS   Y6, Y6, Y1
+	VFMADD231PS   Y7, Y7, Y2
+	VFMADD231PS   Y4, Y4, Y3
+	ADDQ          $+32, R10
+	ADDQ          $+32, CX
+	ADDQ          $+32, DI
+	ADDQ          $+32, R8
+	ADDQ          $+32, R9
+
+skip14:
+	VEXTRACTF32X4 $0x01, Y0, X4
+	VEXTRACTF32X4 $0x01, Y1, X5
+	VEXTRACTF32X4 $0x01, Y2, X6
+	VEXTRACTF32X4 $0x01, Y3, X7
+	VADDPS        X4, X0, X4
+	VADDPS        X5, X1, X5
+	VADDPS        X6, X2, X6
+	VADDPS        X7, X3, X7
+	TESTQ         $+4, R11
+	JEQ           skip15
+	VMOVUPS       (R10), X0
+	VSUBPS        (CX), X0, X1
+	VSUBPS        (DI), X0, X2
+	VSUBPS        (R8), X0, X3
+	VSUBPS        (R9), X0, X0
+	VFMADD231PS   X1, X1, X4
+	VFMADD231PS   X2, X2, X5
+	VFMADD231PS   X3, X3, X6
+	VFMADD231PS   X0, X0, X7
+	ADDQ          $+16, R10
+	ADDQ          $+16, CX
+	ADDQ          $+16, DI
+	ADDQ          $+16, R8
+	ADDQ          $+16, R9
+
+skip15:
+	VUNPCKHPD   X4, X4, X0
+	VUNPCKHPD   X5, X5, X1
+	VUNPCKHPD   X6, X6, X2
+	VUNPCKHPD   X7, X7, X3
+	VADDPS      X0, X4, X0
+	VADDPS      X1, X5, X1
+	VADDPS      X2, X6, X2
+	VADDPS      X3, X7, X3
+	TESTQ       $+2, R11
+	JEQ         skip16
+	VMOVSD      (R10), X4
+	VMOVSD      (CX), X5
+	VSUBPS      X5, X4, X5
+	VMOVSD      (DI), X6
+	VSUBPS      X6, X4, X6
+	VMOVSD      (R8), X7
+	VSUBPS      X7, X4, X7
+	VMOVSD      (R9), X8
+	VSUBPS      X8, X4, X8
+	VFMADD231PS X5, X5, X0
+	VFMADD231PS X6, X6, X1
+	VFMADD231PS X7, X7, X2
+	VFMADD231PS X8, X8, X3
+	ADDQ        $+8, R10
+	ADDQ        $+8, CX
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+
+skip16:
+	VMOVSHDUP   X0, X4
+	VMOVSHDUP   X1, X5
+	VMOVSHDUP   X2, X6
+	VMOVSHDUP   X3, X7
+	VADDPS      X4, X0, X4
+	VADDPS      X5, X1, X5
+	VADDPS      X6, X2, X6
+	VADDPS      X7, X3, X7
+	TESTQ       $+1, R11
+	JEQ         skip17
+	VMOVSS      (R10), X0
+	VMOVSS      (CX), X1
+	VSUBPS      X1, X0, X1
+	VMOVSS      (DI), X2
+	VSUBPS      X2, X0, X2
+	VMOVSS      (R8), X3
+	VSUBPS      X3, X0, X3
+	VMOVSS      (R9), X8
+	VSUBPS      X8, X0, X8
+	VFMADD231PS X1, X1, X4
+	VFMADD231PS X2, X2, X5
+	VFMADD231PS X3, X3, X6
+	VFMADD231PS X8, X8, X7
+	ADDQ        $+4, R10
+	ADDQ        $+4, CX
+	ADDQ        $+4, DI
+	ADDQ        $+4, R8
+	ADDQ        $+4, R9
+
+skip17:
+	VMOVSS X4, (AX)
+	VMOVSS X5, 4(AX)
+	VMOVSS X6, 8(AX)
+	VMOVSS X7, 12(AX)
+	ADDQ   $+16, AX
+	JMP    done13
+
+even12:
+	VEXTRACTF64X4 $0x01, Z12, Y0
+	VEXTRACTF64X4 $0x01, Z13, Y1
+	VEXTRACTF64X4 $0x01, Z14, Y2
+	VEXTRACTF64X4 $0x01, Z15, Y3
+	VADDPS        Y0, Y12, Y0
+	VADDPS        Y1, Y13, Y1
+	VADDPS        Y2, Y14, Y2
+	VADDPS        Y3, Y15, Y3
+	VEXTRACTF32X4 $0x01, Y0, X4
+	VEXTRACTF32X4 $0x01, Y1, X5
+	VEXTRACTF32X4 $0x01, Y2, X6
+	VEXTRACTF32X4 $0x01, Y3, X7
+	VADDPS        X4, X0, X4
+	VADDPS        X5, X1, X5
+	VADDPS        X6, X2, X6
+	VADDPS        X7, X3, X7
+	VUNPCKHPD     X4, X4, X0
+	VUNPCKHPD     X5, X5, X1
+	VUNPCKHPD     X6, X6, X2
+	VUNPCKHPD     X7, X7, X3
+	VADDPS        X0, X4, X0
+	VADDPS        X1, X5, X1
+	VADDPS        X2, X6, X2
+	VADDPS        X3, X7, X3
+	VMOVSHDUP     X0, X4
+	VMOVSHDUP     X1, X5
+	VMOVSHDUP     X2, X6
+	VMOVSHDUP     X3, X7
+	VADDPS        X4, X0, X4
+	VADDPS        X5, X1, X5
+	VADDPS        X6, X2, X6
+	VADDPS        X7, X3, X7
+	VMOVSS        X4, (AX)
+	VMOVSS        X5, 4(AX)
+	VMOVSS        X6, 8(AX)
+	VMOVSS        X7, 12(AX)
+	ADDQ          $+16, AX
+
+done13:
+	JMP done7
+
+short6:
+	VXORPS      X0, X0, X0
+	VXORPS      X1, X1, X1
+	VXORPS      X2, X2, X2
+	VXORPS      X3, X3, X3
+	VXORPS      X4, X4, X4
+	VXORPS      X5, X5, X5
+	VXORPS      X6, X6, X6
+	VXORPS      X7, X7, X7
+	TESTQ       $+32, R11
+	JEQ         skip18
+	VMOVUPS     (R10), Z8
+	VSUBPS      (CX), Z8, Z9
+	VSUBPS      (DI), Z8, Z10
+	VSUBPS      (R8), Z8, Z11
+	VSUBPS      (R9), Z8, Z8
+	VFMADD231PS Z9, Z9, Z0
+	VFMADD231PS Z10, Z10, Z1
+	VFMADD231PS Z11, Z11, Z2
+	VFMADD231PS Z8, Z8, Z3
+	VMOVUPS     64(R10), Z8
+	VSUBPS      64(CX), Z8, Z9
+	VSUBPS      64(DI), Z8, Z10
+	VSUBPS      64(R8), Z8, Z11
+	VSUBPS      64(R9), Z8, Z8
+	VFMADD231PS Z9, Z9, Z4
+	VFMADD231PS Z10, Z10, Z5
+	VFMADD231PS Z11, Z11, Z6
+	VFMADD231PS Z8, Z8, Z7
+	ADDQ        $+128, R10
+	ADDQ        $+128, CX
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+
+skip18:
+	VADDPS      Z4, Z0, Z4
+	VADDPS      Z5, Z1, Z5
+	VADDPS      Z6, Z2, Z6
+	VADDPS      Z7, Z3, Z7
+	TESTQ       $+16, R11
+	JEQ         skip19
+	VMOVUPS     (R10), Z0
+	VSUBPS      (CX), Z0, Z1
+	VSUBPS      (DI), Z0, Z2
+	VSUBPS      (R8), Z0, Z3
+	VSUBPS      (R9), Z0, Z0
+	VFMADD231PS Z1, Z1, Z4
+	VFMADD231PS Z2, Z2, Z5
+	VFMADD231PS Z3, Z3, Z6
+	VFMADD231PS Z0, Z0, Z7
+	ADDQ        $+64, R10
+	ADDQ        $+64, CX
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+
+skip19:
+	TESTQ         $+15, R11
+	JEQ           even20
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VEXTRACTF64X4 $0x01, Z6, Y2
+	VEXTRACTF64X4 $0x01, Z7, Y3
+	VADDPS        Y0, Y4, Y0
+	VADDPS        Y1, Y5, Y1
+	VADDPS        Y2, Y6, Y2
+	VADDPS        Y3, Y7, Y3
+	TESTQ         $+8, R11
+	JEQ           skip22
+	VMOVUPS       (R10), Y8
+	VSUBPS        (CX), Y8, Y9
+	VSUBPS        (DI), Y8, Y10
+	VSUBPS        (R8), Y8, Y11
+	VSUBPS        (R9), Y8, Y8
+	VFMADD231PS   Y9, Y9, Y0
+	VFMADD231PS   Y10, Y10, Y1
+	VFMADD231PS   Y11, Y11, Y2
+	VFMADD231PS   Y8, Y8, Y3
+	ADDQ          $+32, R10
+	ADDQ          $+32, CX
+	ADDQ          $+32, DI
+	ADDQ          $+32, R8
+	ADDQ          $+32, R9
+
+skip22:
+	VEXTRACTF32X4 $0x01, Y0, X8
+	VEXTRACTF32X4 $0x01, Y1, X9
+	VEXTRACTF32X4 $0x01, Y2, X10
+	VEXTRACTF32X4 $0x01, Y3, X11
+	VADDPS        X8, X0, X8
+	VADDPS        X9, X1, X9
+	VADDPS        X10, X2, X10
+	VADDPS        X11, X3, X11
+	TESTQ         $+4, R11
+	JEQ           skip23
+	VMOVUPS       (R10), X0
+	VSUBPS        (CX), X0, X1
+	VSUBPS        (DI), X0, X2
+	VSUBPS        (R8), X0, X3
+	VSUBPS        (R9), X0, X0
+	VFMADD231PS   X1, X1, X8
+	VFMADD231PS   X2, X2, X9
+	VFMADD231PS   X3, X3, X10
+	VFMADD231PS   X0, X0, X11
+	ADDQ          $+16, R10
+	ADDQ          $+16, CX
+	ADDQ          $+16, DI
+	ADDQ          $+16, R8
+	ADDQ          $+16, R9
+
+skip23:
+	VUNPCKHPD   X8, X8, X0
+	VUNPCKHPD   X9, X9, X1
+	VUNPCKHPD   X10, X10, X2
+	VUNPCKHPD   X11, X11, X3
+	VADDPS      X0, X8, X0
+	VADDPS      X1, X9, X1
+	VADDPS      X2, X10, X2
+	VADDPS      X3, X11, X3
+	TESTQ       $+2, R11
+	JEQ         skip24
+	VMOVSD      (R10), X8
+	VMOVSD      (CX), X9
+	VSUBPS      X9, X8, X9
+	VMOVSD      (DI), X10
+	VSUBPS      X10, X8, X10
+	VMOVSD      (R8), X11
+	VSUBPS      X11, X8, X11
+	VMOVSD      (R9), X12
+	VSUBPS      X12, X8, X12
+	VFMADD231PS X9, X9, X0
+	VFMADD231PS X10, X10, X1
+	VFMADD231PS X11, X11, X2
+	VFMADD231PS X12, X12, X3
+	ADDQ        $+8, R10
+	ADDQ        $+8, CX
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+
+skip24:
+	VMOVSHDUP   X0, X8
+	VMOVSHDUP   X1, X9
+	VMOVSHDUP   X2, X10
+	VMOVSHDUP   X3, X11
+	VADDPS      X8, X0, X8
+	VADDPS      X9, X1, X9
+	VADDPS      X10, X2, X10
+	VADDPS      X11, X3, X11
+	TESTQ       $+1, R11
+	JEQ         skip25
+	VMOVSS      (R10), X0
+	VMOVSS      (CX), X1
+	VSUBPS      X1, X0, X1
+	VMOVSS      (DI), X2
+	VSUBPS      X2, X0, X2
+	VMOVSS      (R8), X3
+	VSUBPS      X3, X0, X3
+	VMOVSS      (R9), X12
+	VSUBPS      X12, X0, X12
+	VFMADD231PS X1, X1, X8
+	VFMADD231PS X2, X2, X9
+	VFMADD231PS X3, X3, X10
+	VFMADD231PS X12, X12, X11
+	ADDQ        $+4, R10
+	ADDQ        $+4, CX
+	ADDQ        $+4, DI
+	ADDQ        $+4, R8
+	ADDQ        $+4, R9
+
+skip25:
+	VMOVSS X8, (AX)
+	VMOVSS X9, 4(AX)
+	VMOVSS X10, 8(AX)
+	VMOVSS X11, 12(AX)
+	ADDQ   $+16, AX
+	JMP    done21
+
+even20:
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VEXTRACTF64X4 $0x01, Z5, Y1
+	VEXTRACTF64X4 $0x01, Z6, Y2
+	VEXTRACTF64X4 $0x01, Z7, Y3
+	VADDPS        Y0, Y4, Y0
+	VADDPS        Y1, Y5, Y1
+	VADDPS        Y2, Y6, Y2
+	VADDPS        Y3, Y7, Y3
+	VEXTRACTF32X4 $0x01, Y0, X4
+	VEXTRACTF32X4 $0x01, Y1, X5
+	VEXTRACTF32X4 $0x01, Y2, X6
+	VEXTRACTF32X4 $0x01, Y3, X7
+	VADDPS        X4, X0, X4
+	VADDPS        X5, X1, X5
+	VADDPS        X6, X2, X6
+	VADDPS        X7, X3, X7
+	VUNPCKHPD     X4, X4, X0
+	VUNPCKHPD     X5, X5, X1
+	VUNPCKHPD     X6, X6, X2
+	VUNPCKHPD     X7, X7, X3
+	VADDPS        X0, X4, X0
+	VADDPS        X1, X5, X1
+	VADDPS        X2, X6, X2
+	VADDPS        X3, X7, X3
+	VMOVSHDUP     X0, X4
+	VMOVSHDUP     X1, X5
+	VMOVSHDUP     X2, X6
+	VMOVSHDUP     X3, X7
+	VADDPS        X4, X0, X4
+	VADDPS        X5, X1, X5
+	VADDPS        X6, X2, X6
+	VADDPS        X7, X3, X7
+	VMOVSS        X4, (AX)
+	VMOVSS        X5, 4(AX)
+	VMOVSS        X6, 8(AX)
+	VMOVSS        X7, 12(AX)
+	ADDQ          $+16, AX
+
+done21:
+done7:
+	MOVQ R9, CX
+	ADDQ $-4, BX
+	CMPQ BX, $+4
+	JGE  loop5
+
+end4:
+single1:
+	CMPQ BX, $+1
+	JLT  end26
+
+loop27:
+	MOVQ    DX, DI
+	MOVQ    SI, R8
+	CMPQ    R8, $+64
+	JLT     short28
+	VXORPS  X0, X0, X0
+	VXORPS  X1, X1, X1
+	VXORPS  X2, X2, X2
+	VXORPS  X3, X3, X3
+	CMPQ    R8, $+64
+	JLT     end30
+	PCALIGN $0x40
+
+loop31:
+	VMOVUPS     (DI), Z4
+	VSUBPS      (CX), Z4, Z4
+	VFMADD231PS Z4, Z4, Z0
+	VMOVUPS     64(DI), Z4
+	VSUBPS      64(CX), Z4, Z4
+	VFMADD231PS Z4, Z4, Z1
+	VMOVUPS     128(DI), Z4
+	VSUBPS      128(CX), Z4, Z4
+	VFMADD231PS Z4, Z4, Z2
+	VMOVUPS     192(DI), Z4
+	VSUBPS      192(CX), Z4, Z4
+	VFMADD231PS Z4, Z4, Z3
+	ADDQ        $+256, DI
+	ADDQ        $+256, CX
+	ADDQ        $-64, R8
+	CMPQ        R8, $+64
+	JGE         loop31
+
+end30:
+	VADDPS      Z2, Z0, Z2
+	VADDPS      Z3, Z1, Z3
+	TESTQ       $+32, R8
+	JEQ         skip32
+	VMOVUPS     (DI), Z0
+	VSUBPS      (CX), Z0, Z0
+	VFMADD231PS Z0, Z0, Z2
+	VMOVUPS     64(DI), Z0
+	VSUBPS      64(CX), Z0, Z0
+	VFMADD231PS Z0, Z0, Z3
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip32:
+	VADDPS      Z3, Z2, Z3
+	TESTQ       $+16, R8
+	JEQ         skip33
+	VMOVUPS     (DI), Z0
+	VSUBPS      (CX), Z0, Z0
+	VFMADD231PS Z0, Z0, Z3
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip33:
+	TESTQ         $+15, R8
+	JEQ           even34
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPS        Y0, Y3, Y0
+	TESTQ         $+8, R8
+	JEQ           skip36
+	VMOVUPS       (DI), Y1
+	VSUBPS        (CX), Y1, Y1
+	VFMADD231PS   Y1, Y1, Y0
+	ADDQ          $+32, DI
+	ADDQ          $+32, CX
+
+skip36:
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VADDPS        X1, X0, X1
+	TESTQ         $+4, R8
+	JEQ           skip37
+	VMOVUPS       (DI), X0
+	VSUBPS        (CX), X0, X0
+	VFMADD231PS   X0, X0, X1
+	ADDQ          $+16, DI
+	ADDQ          $+16, CX
+
+skip37:
+	VUNPCKHPD   X1, X1, X0
+	VADDPS      X0, X1, X0
+	TESTQ       $+2, R8
+	JEQ         skip38
+	VMOVSD      (CX), X1
+	VMOVSD      (DI), X2
+	VSUBPS      X1, X2, X1
+	VFMADD231PS X1, X1, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip38:
+	VMOVSHDUP   X0, X1
+	VADDPS      X1, X0, X1
+	TESTQ       $+1, R8
+	JEQ         skip39
+	VMOVSS      (CX), X0
+	VMOVSS      (DI), X2
+	VSUBPS      X0, X2, X0
+	VFMADD231PS X0, X0, X1
+	ADDQ        $+4, DI
+	ADDQ        $+4, CX
+
+skip39:
+	VMOVSS X1, (AX)
+	ADDQ   $+4, AX
+	JMP    done35
+
+even34:
+	VEXTRACTF64X4 $0x01, Z3, Y0
+	VADDPS        Y0, Y3, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VADDPS        X1, X0, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPS        X0, X1, X0
+	VMOVSHDUP     X0, X1
+	VADDPS        X1, X0, X1
+	VMOVSS        X1, (AX)
+	ADDQ          $+4, AX
+
+done35:
+	JMP done29
+
+short28:
+	VXORPS      X0, X0, X0
+	VXORPS      X1, X1, X1
+	TESTQ       $+32, R8
+	JEQ         skip40
+	VMOVUPS     (DI), Z2
+	VSUBPS      (CX), Z2, Z2
+	VFMADD231PS Z2, Z2, Z0
+	VMOVUPS     64(DI), Z2
+	VSUBPS      64(CX), Z2, Z2
+	VFMADD231PS Z2, Z2, Z1
+	ADDQ        $+128, DI
+	ADDQ        $+128, CX
+
+skip40:
+	VADDPS      Z1, Z0, Z1
+	TESTQ       $+16, R8
+	JEQ         skip41
+	VMOVUPS     (DI), Z0
+	VSUBPS      (CX), Z0, Z0
+	VFMADD231PS Z0, Z0, Z1
+	ADDQ        $+64, DI
+	ADDQ        $+64, CX
+
+skip41:
+	TESTQ         $+15, R8
+	JEQ           even42
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPS        Y0, Y1, Y0
+	TESTQ         $+8, R8
+	JEQ           skip44
+	VMOVUPS       (DI), Y2
+	VSUBPS        (CX), Y2, Y2
+	VFMADD231PS   Y2, Y2, Y0
+	ADDQ          $+32, DI
+	ADDQ          $+32, CX
+
+skip44:
+	VEXTRACTF32X4 $0x01, Y0, X2
+	VADDPS        X2, X0, X2
+	TESTQ         $+4, R8
+	JEQ           skip45
+	VMOVUPS       (DI), X0
+	VSUBPS        (CX), X0, X0
+	VFMADD231PS   X0, X0, X2
+	ADDQ          $+16, DI
+	ADDQ          $+16, CX
+
+skip45:
+	VUNPCKHPD   X2, X2, X0
+	VADDPS      X0, X2, X0
+	TESTQ       $+2, R8
+	JEQ         skip46
+	VMOVSD      (CX), X2
+	VMOVSD      (DI), X3
+	VSUBPS      X2, X3, X2
+	VFMADD231PS X2, X2, X0
+	ADDQ        $+8, DI
+	ADDQ        $+8, CX
+
+skip46:
+	VMOVSHDUP   X0, X2
+	VADDPS      X2, X0, X2
+	TESTQ       $+1, R8
+	JEQ         skip47
+	VMOVSS      (CX), X0
+	VMOVSS      (DI), X3
+	VSUBPS      X0, X3, X0
+	VFMADD231PS X0, X0, X2
+	ADDQ        $+4, DI
+	ADDQ        $+4, CX
+
+skip47:
+	VMOVSS X2, (AX)
+	ADDQ   $+4, AX
+	JMP    done43
+
+even42:
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPS        Y0, Y1, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VADDPS        X1, X0, X1
+	VUNPCKHPD     X1, X1, X0
+	VADDPS        X0, X1, X0
+	VMOVSHDUP     X0, X1
+	VADDPS        X1, X0, X1
+	VMOVSS        X1, (AX)
+	ADDQ          $+4, AX
+
+done43:
+done29:
+	ADDQ $-1, BX
+	CMPQ BX, $+1
+	JGE  loop27
+
+end26:
+	VZEROUPPER
+	RET
+
+// func DotIndexedF64AVX512(dst *float64, rows *float64, index *int32, x *float64, m int, listed int, n int)
+// Requires: AVX, AVX512F, AVX512VL, FMA3, MMX+
+TEXT ·DotIndexedF64AVX512(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ rows+8(FP), CX
+	MOVQ index+16(FP), DX
+	MOVQ x+24(FP), BX
+	MOVQ m+32(FP), SI
+	MOVQ listed+40(FP), DI
+	MOVQ n+48(FP), R8
+	CMPQ SI, $+1
+	JLT  end1
+
+loop2:
+	CMPQ    DI, $+5
+	JLT     last4
+	MOVLQSX 16(DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    R8, R10
+	CMPQ    R10, $+512
+	JLT     short3
+	MOVQ    $+512, R11
+	MOVQ    R11, R10
+
+short3:
+	ADDQ    $+8, R10
+	CMPQ    R10, $+8
+	JLT     end5
+	PCALIGN $0x40
+
+loop6:
+	PREFETCHT0 (R9)
+	ADDQ       $+64, R9
+	ADDQ       $-8, R10
+	CMPQ       R10, $+8
+	JGE        loop6
+
+end5:
+last4:
+	MOVLQSX (DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*8), R9
+	MOVQ    BX, R10
+	MOVQ    R8, R11
+	VXORPS  X0, X0, X0
+	CMPQ    R11, $+64
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (R10), Z1
+	VMULPD      (R9), Z1, Z1
+	VMOVUPS     64(R10), Z2
+	VFMADD231PD 64(R9), Z2, Z1
+	VMOVUPS     128(R10), Z2
+	VFMADD231PD 128(R9), Z2, Z1
+	VMOVUPS     192(R10), Z2
+	VFMADD231PD 192(R9), Z2, Z1
+	VMOVUPS     256(R10), Z2
+	VFMADD231PD 256(R9), Z2, Z1
+	VMOVUPS     320(R10), Z2
+	VFMADD231PD 320(R9), Z2, Z1
+	VMOVUPS     384(R10), Z2
+	VFMADD231PD 384(R9), Z2, Z1
+	VMOVUPS     448(R10), Z2
+	VFMADD231PD 448(R9), Z2, Z1
+	ADDQ        $+512, R10
+	ADDQ        $+512, R9
+	VADDPD      Z1, Z0, Z0
+	ADDQ        $-64, R11
+	CMPQ        R11, $+64
+	JGE         loop10
+
+end9:
+	TESTQ       $+56, R11
+	JEQ         fold8
+	VXORPS      X1, X1, X1
+	TESTQ       $+32, R11
+	JEQ         skip11
+	VMOVUPS     (R10), Z2
+	VFMADD231PD (R9), Z2, Z1
+	VMOVUPS     64(R10), Z2
+	VFMADD231PD 64(R9), Z2, Z1
+	VMOVUPS     128(R10), Z2
+	VFMADD231PD 128(R9), Z2, Z1
+	VMOVUPS     192(R10), Z2
+	VFMADD231PD 192(R9), Z2, Z1
+	ADDQ        $+256, R10
+	ADDQ        $+256, R9
+
+skip11:
+	TESTQ       $+16, R11
+	JEQ         skip12
+	VMOVUPS     (R10), Z2
+	VFMADD231PD (R9), Z2, Z1
+	VMOVUPS     64(R10), Z2
+	VFMADD231PD 64(R9), Z2, Z1
+	ADDQ        $+128, R10
+	ADDQ        $+128, R9
+
+skip12:
+	TESTQ       $+8, R11
+	JEQ         skip13
+	VMOVUPS     (R10), Z2
+	VFMADD231PD (R9), Z2, Z1
+	ADDQ        $+64, R10
+	ADDQ        $+64, R9
+
+skip13:
+	VADDPD Z1, Z0, Z0
+
+fold8:
+	TESTQ         $+7, R11
+	JEQ           even14
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y1
+	TESTQ         $+4, R11
+	JEQ           skip16
+	VMOVUPS       (R10), Y2
+	VFMADD231PD   (R9), Y2, Y1
+	ADDQ          $+32, R10
+	ADDQ          $+32, R9
+
+skip16:
+	VEXTRACTF32X4 $0x01, Y1, X2
+	VADDPD        X2, X1, X2
+	TESTQ         $+2, R11
+	JEQ           skip17
+	VMOVUPS       (R10), X1
+	VFMADD231PD   (R9), X1, X2
+	ADDQ          $+16, R10
+	ADDQ          $+16, R9
+
+skip17:
+	VUNPCKHPD   X2, X2, X1
+	VADDPD      X1, X2, X1
+	TESTQ       $+1, R11
+	JEQ         skip18
+	VMOVSD      (R9), X2
+	VMOVSD      (R10), X3
+	VFMADD231PD X2, X3, X1
+	ADDQ        $+8, R10
+	ADDQ        $+8, R9
+
+skip18:
+	VMOVSD X1, (AX)
+	ADDQ   $+8, AX
+	JMP    done15
+
+even14:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y1
+	VEXTRACTF32X4 $0x01, Y1, X0
+	VADDPD        X0, X1, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPD        X1, X0, X1
+	VMOVSD        X1, (AX)
+	ADDQ          $+8, AX
+
+done15:
+	ADDQ $+4, DX
+	ADDQ $-1, DI
+	ADDQ $-1, SI
+	CMPQ SI, $+1
+	JGE  loop2
+
+end1:
+	VZEROUPPER
+	RET
+
+// func DotIndexedF32AVX512(dst *float32, rows *float32, index *int32, x *float32, m int, listed int, n int)
+// Requires: AVX, AVX512F, AVX512VL, FMA3, MMX+
+TEXT ·DotIndexedF32AVX512(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), AX
+	MOVQ rows+8(FP), CX
+	MOVQ index+16(FP), DX
+	MOVQ x+24(FP), BX
+	MOVQ m+32(FP), SI
+	MOVQ listed+40(FP), DI
+	MOVQ n+48(FP), R8
+	CMPQ SI, $+1
+	JLT  end1
+
+loop2:
+	CMPQ    DI, $+5
+	JLT     last4
+	MOVLQSX 16(DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    R8, R10
+	CMPQ    R10, $+1024
+	JLT     short3
+	MOVQ    $+1024, R11
+	MOVQ    R11, R10
+
+short3:
+	ADDQ    $+16, R10
+	CMPQ    R10, $+16
+	JLT     end5
+	PCALIGN $0x40
+
+loop6:
+	PREFETCHT0 (R9)
+	ADDQ       $+64, R9
+	ADDQ       $-16, R10
+	CMPQ       R10, $+16
+	JGE        loop6
+
+end5:
+last4:
+	MOVLQSX (DX), R9
+	IMULQ   R8, R9
+	LEAQ    (CX)(R9*4), R9
+	MOVQ    BX, R10
+	MOVQ    R8, R11
+	VXORPS  X0, X0, X0
+	CMPQ    R11, $+128
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (R10), Z1
+	VMULPS      (R9), Z1, Z1
+	VMOVUPS     64(R10), Z2
+	VFMADD231PS 64(R9), Z2, Z1
+	VMOVUPS     128(R10), Z2
+	VFMADD231PS 128(R9), Z2, Z1
+	VMOVUPS     192(R10), Z2
+	VFMADD231PS 192(R9), Z2, Z1
+	VMOVUPS     256(R10), Z2
+	VFMADD231PS 256(R9), Z2, Z1
+	VMOVUPS     320(R10), Z2
+	VFMADD231PS 320(R9), Z2, Z1
+	VMOVUPS     384(R10), Z2
+	VFMADD231PS 384(R9), Z2, Z1
+	VMOVUPS     448(R10), Z2
+	VFMADD231PS 448(R9), Z2, Z1
+	ADDQ        $+512, R10
+	ADDQ        $+512, R9
+	VADDPS      Z1, Z0, Z0
+	ADDQ        $-128, R11
+	CMPQ        R11, $+128
+	JGE         loop10
+
+end9:
+	TESTQ       $+112, R11
+	JEQ         fold8
+	VXORPS      X1, X1, X1
+	TESTQ       $+64, R11
+	JEQ         skip11
+	VMOVUPS     (R10), Z2
+	VFMADD231PS (R9), Z2, Z1
+	VMOVUPS     64(R10), Z2
+	VFMADD231PS 64(R9), Z2, Z1
+	VMOVUPS     128(R10), Z2
+	VFMADD231PS 128(R9), Z2, Z1
+	VMOVUPS     192(R10), Z2
+	VFMADD231PS 192(R9), Z2, Z1
+	ADDQ        $+256, R10
+	ADDQ        $+256, R9
+
+skip11:
+	TESTQ       $+32, R11
+	JEQ         skip12
+	VMOVUPS     (R10), Z2
+	VFMADD231PS (R9), Z2, Z1
+	VMOVUPS     64(R10), Z2
+	VFMADD231PS 64(R9), Z2, Z1
+	ADDQ        $+128, R10
+	ADDQ        $+128, R9
+
+skip12:
+	TESTQ       $+16, R11
+	JEQ         skip13
+	VMOVUPS     (R10), Z2
+	VFMADD231PS (R9), Z2, Z1
+	ADDQ        $+64, R10
+	ADDQ        $+64, R9
+
+skip13:
+	VADDPS Z1, Z0, Z0
+
+fold8:
+	TESTQ         $+15, R11
+	JEQ           even14
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPS        Y1, Y0, Y1
+	TESTQ         $+8, R11
+	JEQ           skip16
+	VMOVUPS       (R10), Y2
+	VFMADD231PS   (R9), Y2, Y1
+	ADDQ          $+32, R10
+	ADDQ          $+32, R9
+
+skip16:
+	VEXTRACTF32X4 $0x01, Y1, X2
+	VADDPS        X2, X1, X2
+	TESTQ         $+4, R11
+	JEQ           skip17
+	VMOVUPS       (R10), X1
+	VFMADD231PS   (R9), X1, X2
+	ADDQ          $+16, R10
+	ADDQ          $+16, R9
+
+skip17:
+	VUNPCKHPD   X2, X2, X1
+	VADDPS      X1, X2, X1
+	TESTQ       $+2, R11
+	JEQ         skip18
+	VMOVSD      (R9), X2
+	VMOVSD      (R10), X3
+	VFMADD231PS X2, X3, X1
+	ADDQ        $+8, R10
+	ADDQ        $+8, R9
+
+skip18:
+	VMOVSHDUP   X1, X2
+	VADDPS      X2, X1, X2
+	TESTQ       $+1, R11
+	JEQ         skip19
+	VMOVSS      (R9), X1
+	VMOVSS      (R10), X3
+	VFMADD231PS X1, X3, X2
+	ADDQ        $+4, R10
+	ADDQ        $+4, R9
+
+skip19:
+	VMOVSS X2, (AX)
+	ADDQ   $+4, AX
+	JMP    done15
+
+even14:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPS        Y1, Y0, Y1
+	VEXTRACTF32X4 $0x01, Y1, X0
+	VADDPS        X0, X1, X0
+	VUNPCKHPD     X0, X0, X1
+	VADDPS        X1, X0, X1
+	VMOVSHDUP     X1, X0
+	VADDPS        X0, X1, X0
+	VMOVSS        X0, (AX)
+	ADDQ          $+4, AX
+
+done15:
+	ADDQ $+4, DX
+	ADDQ $-1, DI
+	ADDQ $-1, SI
+	CMPQ SI, $+1
+	JGE  loop2
+
+end1:
 	VZEROUPPER
 	RET
 

@@ -24,6 +24,26 @@ func DotBatchF32AVX512(dst *float32, rows *float32, x *float32, m int, n int) {
 	panic("asm: no assembly in this build")
 }
 
+// SquaredDistanceBatchF64AVX512 is not available in this build.
+func SquaredDistanceBatchF64AVX512(dst *float64, rows *float64, x *float64, m int, n int) {
+	panic("asm: no assembly in this build")
+}
+
+// SquaredDistanceBatchF32AVX512 is not available in this build.
+func SquaredDistanceBatchF32AVX512(dst *float32, rows *float32, x *float32, m int, n int) {
+	panic("asm: no assembly in this build")
+}
+
+// DotIndexedF64AVX512 is not available in this build.
+func DotIndexedF64AVX512(dst *float64, rows *float64, index *int32, x *float64, m int, listed int, n int) {
+	panic("asm: no assembly in this build")
+}
+
+// DotIndexedF32AVX512 is not available in this build.
+func DotIndexedF32AVX512(dst *float32, rows *float32, index *int32, x *float32, m int, listed int, n int) {
+	panic("asm: no assembly in this build")
+}
+
 // AxpyBatchF64AVX512 is not available in this build.
 func AxpyBatchF64AVX512(coef *float64, rows *float64, y *float64, m int, n int) {
 	panic("asm: no assembly in this build")

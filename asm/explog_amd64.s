@@ -89,17 +89,15 @@ GLOBL constantsExpF64<>(SB), RODATA|NOPTR, $640
 // func ExpF64(dst *float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·ExpF64(SB), NOSPLIT, $0-24
-	LEAQ constantsExpF64<>+0(SB), AX
-	MOVQ dst+0(FP), CX
-	MOVQ x+8(FP), DX
-	MOVQ n+16(FP), BX
-
-retry1:
+	LEAQ    constantsExpF64<>+0(SB), AX
+	MOVQ    dst+0(FP), CX
+	MOVQ    x+8(FP), DX
+	MOVQ    n+16(FP), BX
 	CMPQ    BX, $+16
-	JLT     end4
+	JLT     end5
 	PCALIGN $0x40
 
-loop5:
+loop6:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -119,7 +117,7 @@ loop5:
 	VANDPD       Y3, Y2, Y3
 	VMOVMSKPS    Y3, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -223,9 +221,164 @@ loop5:
 	ADDQ         $+128, DX
 	ADDQ         $-16, BX
 	CMPQ         BX, $+16
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+16
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VMOVUPS      (AX), Y4
+	VANDPD       Y4, Y0, Y5
+	VANDPD       Y4, Y1, Y6
+	VANDPD       Y4, Y2, Y7
+	VANDPD       Y4, Y3, Y4
+	VMOVUPS      32(AX), Y8
+	VCMPPD       $0x11, Y8, Y5, Y5
+	VCMPPD       $0x11, Y8, Y6, Y6
+	VCMPPD       $0x11, Y8, Y7, Y7
+	VCMPPD       $0x11, Y8, Y4, Y8
+	VMOVUPS      544(AX), Y4
+	VCMPPD       $0x11, Y4, Y0, Y0
+	VCMPPD       $0x11, Y4, Y1, Y1
+	VCMPPD       $0x11, Y4, Y2, Y2
+	VCMPPD       $0x11, Y4, Y3, Y4
+	VORPD        Y0, Y5, Y0
+	VORPD        Y1, Y6, Y1
+	VORPD        Y2, Y7, Y2
+	VORPD        Y4, Y8, Y4
+	VANDPD       Y1, Y0, Y1
+	VANDPD       Y2, Y1, Y2
+	VANDPD       Y4, Y2, Y4
+	VMOVMSKPS    Y4, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VMOVUPS      64(AX), Y4
+	VMOVUPS      96(AX), Y5
+	VMOVUPS      Y5, Y6
+	VFMADD231PD  Y4, Y0, Y6
+	VMOVUPS      Y5, Y7
+	VFMADD231PD  Y4, Y1, Y7
+	VMOVUPS      Y5, Y8
+	VFMADD231PD  Y4, Y2, Y8
+	VFMADD231PD  Y4, Y3, Y5
+	VMOVUPS      96(AX), Y4
+	VSUBPD       Y4, Y6, Y9
+	VSUBPD       Y4, Y7, Y10
+	VSUBPD       Y4, Y8, Y11
+	VSUBPD       Y4, Y5, Y4
+	VMOVUPS      160(AX), Y12
+	VFNMADD231PD Y12, Y9, Y0
+	VFNMADD231PD Y12, Y10, Y1
+	VFNMADD231PD Y12, Y11, Y2
+	VFNMADD231PD Y12, Y4, Y3
+	VMOVUPS      128(AX), Y12
+	VFNMADD231PD Y12, Y9, Y0
+	VFNMADD231PD Y12, Y10, Y1
+	VFNMADD231PD Y12, Y11, Y2
+	VFNMADD231PD Y12, Y4, Y3
+	VMOVUPS      192(AX), Y4
+	VMOVUPS      224(AX), Y9
+	VMOVUPS      Y9, Y10
+	VFMADD231PD  Y4, Y0, Y10
+	VMOVUPS      Y9, Y11
+	VFMADD231PD  Y4, Y1, Y11
+	VMOVUPS      Y9, Y12
+	VFMADD231PD  Y4, Y2, Y12
+	VFMADD231PD  Y4, Y3, Y9
+	VMOVUPS      256(AX), Y4
+	VFMADD213PD  Y4, Y0, Y10
+	VFMADD213PD  Y4, Y1, Y11
+	VFMADD213PD  Y4, Y2, Y12
+	VFMADD231PD  Y3, Y9, Y4
+	VMOVUPS      288(AX), Y9
+	VFMADD213PD  Y9, Y0, Y10
+	VFMADD213PD  Y9, Y1, Y11
+	VFMADD213PD  Y9, Y2, Y12
+	VFMADD231PD  Y3, Y4, Y9
+	VMOVUPS      320(AX), Y4
+	VFMADD213PD  Y4, Y0, Y10
+	VFMADD213PD  Y4, Y1, Y11
+	VFMADD213PD  Y4, Y2, Y12
+	VFMADD231PD  Y3, Y9, Y4
+	VMOVUPS      352(AX), Y9
+	VFMADD213PD  Y9, Y0, Y10
+	VFMADD213PD  Y9, Y1, Y11
+	VFMADD213PD  Y9, Y2, Y12
+	VFMADD231PD  Y3, Y4, Y9
+	VMOVUPS      384(AX), Y4
+	VFMADD213PD  Y4, Y0, Y10
+	VFMADD213PD  Y4, Y1, Y11
+	VFMADD213PD  Y4, Y2, Y12
+	VFMADD231PD  Y3, Y9, Y4
+	VMOVUPS      416(AX), Y9
+	VFMADD213PD  Y9, Y0, Y10
+	VFMADD213PD  Y9, Y1, Y11
+	VFMADD213PD  Y9, Y2, Y12
+	VFMADD231PD  Y3, Y4, Y9
+	VMOVUPS      448(AX), Y4
+	VFMADD213PD  Y4, Y0, Y10
+	VFMADD213PD  Y4, Y1, Y11
+	VFMADD213PD  Y4, Y2, Y12
+	VFMADD231PD  Y3, Y9, Y4
+	VMOVUPS      480(AX), Y9
+	VFMADD213PD  Y9, Y0, Y10
+	VFMADD213PD  Y9, Y1, Y11
+	VFMADD213PD  Y9, Y2, Y12
+	VFMADD231PD  Y3, Y4, Y9
+	VMOVUPS      512(AX), Y4
+	VFMADD213PD  Y4, Y0, Y10
+	VFMADD213PD  Y4, Y1, Y11
+	VFMADD213PD  Y4, Y2, Y12
+	VFMADD231PD  Y3, Y9, Y4
+	VMOVUPS      512(AX), Y9
+	VFMADD213PD  Y9, Y10, Y0
+	VFMADD213PD  Y9, Y11, Y1
+	VFMADD213PD  Y9, Y12, Y2
+	VFMADD231PD  Y3, Y4, Y9
+	VPSLLQ       $0x34, Y6, Y6
+	VPSLLQ       $0x34, Y7, Y7
+	VPSLLQ       $0x34, Y8, Y8
+	VPSLLQ       $0x34, Y5, Y5
+	VPADDQ       Y6, Y0, Y6
+	VPADDQ       Y7, Y1, Y7
+	VPADDQ       Y8, Y2, Y8
+	VPADDQ       Y5, Y9, Y5
+	VMOVUPS      544(AX), Y0
+	VMOVUPS      (DX), Y1
+	VCMPPD       $0x11, Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VCMPPD       $0x11, Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VCMPPD       $0x11, Y0, Y3, Y3
+	VMOVUPS      96(DX), Y4
+	VCMPPD       $0x11, Y0, Y4, Y0
+	VANDNPS      Y6, Y1, Y1
+	VANDNPS      Y7, Y2, Y2
+	VANDNPS      Y8, Y3, Y3
+	VANDNPS      Y5, Y0, Y0
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y2, 32(CX)
+	VMOVUPS      Y3, 64(CX)
+	VMOVUPS      Y0, 96(CX)
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	ADDQ         $-16, BX
+	CMPQ         BX, $+16
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+4
 	JLT  rest3
 
@@ -269,9 +422,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+2, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X0
 	VMOVUPS      544(AX), X1
 	VMAXPD       X0, X1, X0
@@ -307,9 +460,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+1, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X0
 	VMOVSD       544(AX), X1
 	VMAXPD       X0, X1, X0
@@ -345,8 +498,8 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
-done8:
+skip13:
+done11:
 	VZEROUPPER
 	RET
 
@@ -411,17 +564,15 @@ GLOBL constantsExpF32<>(SB), RODATA|NOPTR, $448
 // func ExpF32(dst *float32, x *float32, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·ExpF32(SB), NOSPLIT, $0-24
-	LEAQ constantsExpF32<>+0(SB), AX
-	MOVQ dst+0(FP), CX
-	MOVQ x+8(FP), DX
-	MOVQ n+16(FP), BX
-
-retry1:
+	LEAQ    constantsExpF32<>+0(SB), AX
+	MOVQ    dst+0(FP), CX
+	MOVQ    x+8(FP), DX
+	MOVQ    n+16(FP), BX
 	CMPQ    BX, $+32
-	JLT     end4
+	JLT     end5
 	PCALIGN $0x40
 
-loop5:
+loop6:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -441,7 +592,7 @@ loop5:
 	VANDPS       Y3, Y2, Y3
 	VMOVMSKPS    Y3, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -520,9 +671,139 @@ loop5:
 	ADDQ         $+128, DX
 	ADDQ         $-32, BX
 	CMPQ         BX, $+32
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+32
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VMOVUPS      (AX), Y4
+	VANDPS       Y4, Y0, Y5
+	VANDPS       Y4, Y1, Y6
+	VANDPS       Y4, Y2, Y7
+	VANDPS       Y4, Y3, Y4
+	VMOVUPS      32(AX), Y8
+	VCMPPS       $0x11, Y8, Y5, Y5
+	VCMPPS       $0x11, Y8, Y6, Y6
+	VCMPPS       $0x11, Y8, Y7, Y7
+	VCMPPS       $0x11, Y8, Y4, Y8
+	VMOVUPS      384(AX), Y4
+	VCMPPS       $0x11, Y4, Y0, Y0
+	VCMPPS       $0x11, Y4, Y1, Y1
+	VCMPPS       $0x11, Y4, Y2, Y2
+	VCMPPS       $0x11, Y4, Y3, Y4
+	VORPS        Y0, Y5, Y0
+	VORPS        Y1, Y6, Y1
+	VORPS        Y2, Y7, Y2
+	VORPS        Y4, Y8, Y4
+	VANDPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y2
+	VANDPS       Y4, Y2, Y4
+	VMOVMSKPS    Y4, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      96(DX), Y3
+	VMOVUPS      64(AX), Y4
+	VMOVUPS      96(AX), Y5
+	VMOVUPS      Y5, Y6
+	VFMADD231PS  Y4, Y0, Y6
+	VMOVUPS      Y5, Y7
+	VFMADD231PS  Y4, Y1, Y7
+	VMOVUPS      Y5, Y8
+	VFMADD231PS  Y4, Y2, Y8
+	VFMADD231PS  Y4, Y3, Y5
+	VMOVUPS      96(AX), Y4
+	VSUBPS       Y4, Y6, Y9
+	VSUBPS       Y4, Y7, Y10
+	VSUBPS       Y4, Y8, Y11
+	VSUBPS       Y4, Y5, Y4
+	VMOVUPS      160(AX), Y12
+	VFNMADD231PS Y12, Y9, Y0
+	VFNMADD231PS Y12, Y10, Y1
+	VFNMADD231PS Y12, Y11, Y2
+	VFNMADD231PS Y12, Y4, Y3
+	VMOVUPS      128(AX), Y12
+	VFNMADD231PS Y12, Y9, Y0
+	VFNMADD231PS Y12, Y10, Y1
+	VFNMADD231PS Y12, Y11, Y2
+	VFNMADD231PS Y12, Y4, Y3
+	VMOVUPS      192(AX), Y4
+	VMOVUPS      224(AX), Y9
+	VMOVUPS      Y9, Y10
+	VFMADD231PS  Y4, Y0, Y10
+	VMOVUPS      Y9, Y11
+	VFMADD231PS  Y4, Y1, Y11
+	VMOVUPS      Y9, Y12
+	VFMADD231PS  Y4, Y2, Y12
+	VFMADD231PS  Y4, Y3, Y9
+	VMOVUPS      256(AX), Y4
+	VFMADD213PS  Y4, Y0, Y10
+	VFMADD213PS  Y4, Y1, Y11
+	VFMADD213PS  Y4, Y2, Y12
+	VFMADD231PS  Y3, Y9, Y4
+	VMOVUPS      288(AX), Y9
+	VFMADD213PS  Y9, Y0, Y10
+	VFMADD213PS  Y9, Y1, Y11
+	VFMADD213PS  Y9, Y2, Y12
+	VFMADD231PS  Y3, Y4, Y9
+	VMOVUPS      320(AX), Y4
+	VFMADD213PS  Y4, Y0, Y10
+	VFMADD213PS  Y4, Y1, Y11
+	VFMADD213PS  Y4, Y2, Y12
+	VFMADD231PS  Y3, Y9, Y4
+	VMOVUPS      352(AX), Y9
+	VFMADD213PS  Y9, Y0, Y10
+	VFMADD213PS  Y9, Y1, Y11
+	VFMADD213PS  Y9, Y2, Y12
+	VFMADD231PS  Y3, Y4, Y9
+	VMOVUPS      352(AX), Y4
+	VFMADD213PS  Y4, Y10, Y0
+	VFMADD213PS  Y4, Y11, Y1
+	VFMADD213PS  Y4, Y12, Y2
+	VFMADD231PS  Y3, Y9, Y4
+	VPSLLD       $0x17, Y6, Y6
+	VPSLLD       $0x17, Y7, Y7
+	VPSLLD       $0x17, Y8, Y8
+	VPSLLD       $0x17, Y5, Y5
+	VPADDD       Y6, Y0, Y6
+	VPADDD       Y7, Y1, Y7
+	VPADDD       Y8, Y2, Y8
+	VPADDD       Y5, Y4, Y5
+	VMOVUPS      384(AX), Y0
+	VMOVUPS      (DX), Y1
+	VCMPPS       $0x11, Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VCMPPS       $0x11, Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VCMPPS       $0x11, Y0, Y3, Y3
+	VMOVUPS      96(DX), Y4
+	VCMPPS       $0x11, Y0, Y4, Y0
+	VANDNPS      Y6, Y1, Y1
+	VANDNPS      Y7, Y2, Y2
+	VANDNPS      Y8, Y3, Y3
+	VANDNPS      Y5, Y0, Y0
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      Y2, 32(CX)
+	VMOVUPS      Y3, 64(CX)
+	VMOVUPS      Y0, 96(CX)
+	ADDQ         $+128, CX
+	ADDQ         $+128, DX
+	ADDQ         $-32, BX
+	CMPQ         BX, $+32
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+8
 	JLT  rest3
 
@@ -561,9 +842,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+4, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X0
 	VMOVUPS      384(AX), X1
 	VMAXPS       X0, X1, X0
@@ -594,9 +875,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+2, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X0
 	VMOVSD       384(AX), X1
 	VMAXPS       X0, X1, X0
@@ -627,9 +908,9 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
+skip13:
 	TESTQ        $+1, BX
-	JEQ          skip11
+	JEQ          skip14
 	VMOVSS       (DX), X0
 	VMOVSS       384(AX), X1
 	VMAXPS       X0, X1, X0
@@ -660,8 +941,8 @@ skip10:
 	ADDQ         $+4, CX
 	ADDQ         $+4, DX
 
-skip11:
-done8:
+skip14:
+done11:
 	VZEROUPPER
 	RET
 
@@ -2298,17 +2579,15 @@ GLOBL constantsSoftplusF64<>(SB), RODATA|NOPTR, $1024
 // func SoftplusF64(dst *float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·SoftplusF64(SB), NOSPLIT, $0-24
-	LEAQ constantsSoftplusF64<>+0(SB), AX
-	MOVQ dst+0(FP), CX
-	MOVQ x+8(FP), DX
-	MOVQ n+16(FP), BX
-
-retry1:
+	LEAQ    constantsSoftplusF64<>+0(SB), AX
+	MOVQ    dst+0(FP), CX
+	MOVQ    x+8(FP), DX
+	MOVQ    n+16(FP), BX
 	CMPQ    BX, $+12
-	JLT     end4
+	JLT     end5
 	PCALIGN $0x40
 
-loop5:
+loop6:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -2324,7 +2603,7 @@ loop5:
 	VANDPD       Y2, Y1, Y2
 	VMOVMSKPS    Y2, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      64(AX), Y0
 	VMOVUPS      (DX), Y1
 	VORPD        Y0, Y1, Y1
@@ -2473,9 +2752,203 @@ loop5:
 	ADDQ         $+96, DX
 	ADDQ         $-12, BX
 	CMPQ         BX, $+12
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+12
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      (AX), Y3
+	VANDPD       Y3, Y0, Y4
+	VANDPD       Y3, Y1, Y5
+	VANDPD       Y3, Y2, Y3
+	VMOVUPS      32(AX), Y6
+	VCMPPD       $0x11, Y6, Y4, Y4
+	VCMPPD       $0x11, Y6, Y5, Y5
+	VCMPPD       $0x11, Y6, Y3, Y6
+	VMOVUPS      64(AX), Y3
+	VORPD        Y3, Y0, Y0
+	VORPD        Y3, Y1, Y1
+	VORPD        Y3, Y2, Y3
+	VMOVUPS      928(AX), Y2
+	VCMPPD       $0x11, Y2, Y0, Y0
+	VCMPPD       $0x11, Y2, Y1, Y1
+	VCMPPD       $0x11, Y2, Y3, Y2
+	VORPD        Y0, Y4, Y0
+	VORPD        Y1, Y5, Y1
+	VORPD        Y2, Y6, Y2
+	VANDPD       Y1, Y0, Y1
+	VANDPD       Y2, Y1, Y2
+	VMOVMSKPS    Y2, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      64(AX), Y0
+	VMOVUPS      (DX), Y1
+	VORPD        Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VORPD        Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VORPD        Y0, Y3, Y0
+	VMOVUPS      96(AX), Y3
+	VMOVUPS      128(AX), Y4
+	VMOVUPS      Y4, Y5
+	VFMADD231PD  Y3, Y1, Y5
+	VMOVUPS      Y4, Y6
+	VFMADD231PD  Y3, Y2, Y6
+	VFMADD231PD  Y3, Y0, Y4
+	VMOVUPS      128(AX), Y3
+	VSUBPD       Y3, Y5, Y7
+	VSUBPD       Y3, Y6, Y8
+	VSUBPD       Y3, Y4, Y3
+	VMOVUPS      192(AX), Y9
+	VMOVUPS      Y1, Y10
+	VFNMADD231PD Y9, Y7, Y10
+	VMOVUPS      Y2, Y11
+	VFNMADD231PD Y9, Y8, Y11
+	VFNMADD213PD Y0, Y3, Y9
+	VMOVUPS      160(AX), Y12
+	VFNMADD231PD Y12, Y7, Y10
+	VFNMADD231PD Y12, Y8, Y11
+	VFNMADD231PD Y12, Y3, Y9
+	VMOVUPS      224(AX), Y3
+	VMOVUPS      256(AX), Y7
+	VMOVUPS      Y7, Y8
+	VFMADD231PD  Y3, Y10, Y8
+	VMOVUPS      Y7, Y12
+	VFMADD231PD  Y3, Y11, Y12
+	VFMADD231PD  Y3, Y9, Y7
+	VMOVUPS      288(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      320(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      352(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      384(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      416(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      448(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      480(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      512(AX), Y7
+	VFMADD213PD  Y7, Y10, Y8
+	VFMADD213PD  Y7, Y11, Y12
+	VFMADD231PD  Y9, Y3, Y7
+	VMOVUPS      544(AX), Y3
+	VFMADD213PD  Y3, Y10, Y8
+	VFMADD213PD  Y3, Y11, Y12
+	VFMADD231PD  Y9, Y7, Y3
+	VMOVUPS      544(AX), Y7
+	VFMADD213PD  Y7, Y8, Y10
+	VFMADD213PD  Y7, Y12, Y11
+	VFMADD231PD  Y9, Y3, Y7
+	VPSLLQ       $0x34, Y5, Y5
+	VPSLLQ       $0x34, Y6, Y6
+	VPSLLQ       $0x34, Y4, Y4
+	VPADDQ       Y5, Y10, Y5
+	VPADDQ       Y6, Y11, Y6
+	VPADDQ       Y4, Y7, Y4
+	VMOVUPS      928(AX), Y3
+	VCMPPD       $0x11, Y3, Y1, Y1
+	VCMPPD       $0x11, Y3, Y2, Y2
+	VCMPPD       $0x11, Y3, Y0, Y3
+	VANDNPS      Y5, Y1, Y1
+	VANDNPS      Y6, Y2, Y2
+	VANDNPS      Y4, Y3, Y3
+	VMOVUPS      576(AX), Y0
+	VADDPD       Y0, Y1, Y4
+	VADDPD       Y0, Y2, Y5
+	VADDPD       Y0, Y3, Y0
+	VDIVPD       Y4, Y1, Y4
+	VDIVPD       Y5, Y2, Y5
+	VDIVPD       Y0, Y3, Y0
+	VMULPD       Y4, Y4, Y6
+	VMULPD       Y5, Y5, Y7
+	VMULPD       Y0, Y0, Y8
+	VMOVUPS      608(AX), Y9
+	VMOVUPS      640(AX), Y10
+	VMOVUPS      Y10, Y11
+	VFMADD231PD  Y9, Y6, Y11
+	VMOVUPS      Y10, Y12
+	VFMADD231PD  Y9, Y7, Y12
+	VFMADD231PD  Y9, Y8, Y10
+	VMOVUPS      672(AX), Y9
+	VFMADD213PD  Y9, Y6, Y11
+	VFMADD213PD  Y9, Y7, Y12
+	VFMADD231PD  Y8, Y10, Y9
+	VMOVUPS      704(AX), Y10
+	VFMADD213PD  Y10, Y6, Y11
+	VFMADD213PD  Y10, Y7, Y12
+	VFMADD231PD  Y8, Y9, Y10
+	VMOVUPS      736(AX), Y9
+	VFMADD213PD  Y9, Y6, Y11
+	VFMADD213PD  Y9, Y7, Y12
+	VFMADD231PD  Y8, Y10, Y9
+	VMOVUPS      768(AX), Y10
+	VFMADD213PD  Y10, Y6, Y11
+	VFMADD213PD  Y10, Y7, Y12
+	VFMADD231PD  Y8, Y9, Y10
+	VMOVUPS      800(AX), Y9
+	VFMADD213PD  Y9, Y6, Y11
+	VFMADD213PD  Y9, Y7, Y12
+	VFMADD231PD  Y8, Y10, Y9
+	VMOVUPS      832(AX), Y10
+	VFMADD213PD  Y10, Y6, Y11
+	VFMADD213PD  Y10, Y7, Y12
+	VFMADD231PD  Y8, Y9, Y10
+	VMOVUPS      864(AX), Y9
+	VFMADD213PD  Y9, Y6, Y11
+	VFMADD213PD  Y9, Y7, Y12
+	VFMADD231PD  Y8, Y10, Y9
+	VMOVUPS      896(AX), Y10
+	VFMADD213PD  Y10, Y6, Y11
+	VFMADD213PD  Y10, Y7, Y12
+	VFMADD231PD  Y8, Y9, Y10
+	VFNMADD213PD Y1, Y6, Y11
+	VFNMADD213PD Y2, Y7, Y12
+	VFNMADD213PD Y3, Y8, Y10
+	VFNMADD231PD Y11, Y4, Y1
+	VFNMADD231PD Y12, Y5, Y2
+	VFNMADD231PD Y10, Y0, Y3
+	VXORPS       X0, X0, X0
+	VMAXPD       (DX), Y0, Y4
+	VMAXPD       32(DX), Y0, Y5
+	VMAXPD       64(DX), Y0, Y0
+	VADDPD       Y4, Y1, Y4
+	VADDPD       Y5, Y2, Y5
+	VADDPD       Y0, Y3, Y0
+	VMOVUPS      Y4, (CX)
+	VMOVUPS      Y5, 32(CX)
+	VMOVUPS      Y0, 64(CX)
+	ADDQ         $+96, CX
+	ADDQ         $+96, DX
+	ADDQ         $-12, BX
+	CMPQ         BX, $+12
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+4
 	JLT  rest3
 
@@ -2538,9 +3011,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+2, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X0
 	VORPD        64(AX), X0, X1
 	VMOVUPS      928(AX), X2
@@ -2595,9 +3068,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+1, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X0
 	VORPD        64(AX), X0, X1
 	VMOVSD       928(AX), X2
@@ -2652,8 +3125,8 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
-done8:
+skip13:
+done11:
 	VZEROUPPER
 	RET
 
@@ -2742,17 +3215,15 @@ GLOBL constantsSoftplusF32<>(SB), RODATA|NOPTR, $640
 // func SoftplusF32(dst *float32, x *float32, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·SoftplusF32(SB), NOSPLIT, $0-24
-	LEAQ constantsSoftplusF32<>+0(SB), AX
-	MOVQ dst+0(FP), CX
-	MOVQ x+8(FP), DX
-	MOVQ n+16(FP), BX
-
-retry1:
+	LEAQ    constantsSoftplusF32<>+0(SB), AX
+	MOVQ    dst+0(FP), CX
+	MOVQ    x+8(FP), DX
+	MOVQ    n+16(FP), BX
 	CMPQ    BX, $+24
-	JLT     end4
+	JLT     end5
 	PCALIGN $0x40
 
-loop5:
+loop6:
 	VMOVUPS      (DX), Y0
 	VMOVUPS      32(DX), Y1
 	VMOVUPS      64(DX), Y2
@@ -2768,7 +3239,7 @@ loop5:
 	VANDPS       Y2, Y1, Y2
 	VMOVMSKPS    Y2, SI
 	CMPL         SI, $0x000000ff
-	JNE          single2
+	JNE          next4
 	VMOVUPS      64(AX), Y0
 	VMOVUPS      (DX), Y1
 	VORPS        Y0, Y1, Y1
@@ -2873,9 +3344,159 @@ loop5:
 	ADDQ         $+96, DX
 	ADDQ         $-24, BX
 	CMPQ         BX, $+24
-	JGE          loop5
+	JGE          loop6
 
-end4:
+end5:
+next4:
+retry1:
+	CMPQ    BX, $+24
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      (AX), Y3
+	VANDPS       Y3, Y0, Y4
+	VANDPS       Y3, Y1, Y5
+	VANDPS       Y3, Y2, Y3
+	VMOVUPS      32(AX), Y6
+	VCMPPS       $0x11, Y6, Y4, Y4
+	VCMPPS       $0x11, Y6, Y5, Y5
+	VCMPPS       $0x11, Y6, Y3, Y6
+	VMOVUPS      64(AX), Y3
+	VORPS        Y3, Y0, Y0
+	VORPS        Y3, Y1, Y1
+	VORPS        Y3, Y2, Y3
+	VMOVUPS      576(AX), Y2
+	VCMPPS       $0x11, Y2, Y0, Y0
+	VCMPPS       $0x11, Y2, Y1, Y1
+	VCMPPS       $0x11, Y2, Y3, Y2
+	VORPS        Y0, Y4, Y0
+	VORPS        Y1, Y5, Y1
+	VORPS        Y2, Y6, Y2
+	VANDPS       Y1, Y0, Y1
+	VANDPS       Y2, Y1, Y2
+	VMOVMSKPS    Y2, SI
+	CMPL         SI, $0x000000ff
+	JNE          single2
+	VMOVUPS      64(AX), Y0
+	VMOVUPS      (DX), Y1
+	VORPS        Y0, Y1, Y1
+	VMOVUPS      32(DX), Y2
+	VORPS        Y0, Y2, Y2
+	VMOVUPS      64(DX), Y3
+	VORPS        Y0, Y3, Y0
+	VMOVUPS      96(AX), Y3
+	VMOVUPS      128(AX), Y4
+	VMOVUPS      Y4, Y5
+	VFMADD231PS  Y3, Y1, Y5
+	VMOVUPS      Y4, Y6
+	VFMADD231PS  Y3, Y2, Y6
+	VFMADD231PS  Y3, Y0, Y4
+	VMOVUPS      128(AX), Y3
+	VSUBPS       Y3, Y5, Y7
+	VSUBPS       Y3, Y6, Y8
+	VSUBPS       Y3, Y4, Y3
+	VMOVUPS      192(AX), Y9
+	VMOVUPS      Y1, Y10
+	VFNMADD231PS Y9, Y7, Y10
+	VMOVUPS      Y2, Y11
+	VFNMADD231PS Y9, Y8, Y11
+	VFNMADD213PS Y0, Y3, Y9
+	VMOVUPS      160(AX), Y12
+	VFNMADD231PS Y12, Y7, Y10
+	VFNMADD231PS Y12, Y8, Y11
+	VFNMADD231PS Y12, Y3, Y9
+	VMOVUPS      224(AX), Y3
+	VMOVUPS      256(AX), Y7
+	VMOVUPS      Y7, Y8
+	VFMADD231PS  Y3, Y10, Y8
+	VMOVUPS      Y7, Y12
+	VFMADD231PS  Y3, Y11, Y12
+	VFMADD231PS  Y3, Y9, Y7
+	VMOVUPS      288(AX), Y3
+	VFMADD213PS  Y3, Y10, Y8
+	VFMADD213PS  Y3, Y11, Y12
+	VFMADD231PS  Y9, Y7, Y3
+	VMOVUPS      320(AX), Y7
+	VFMADD213PS  Y7, Y10, Y8
+	VFMADD213PS  Y7, Y11, Y12
+	VFMADD231PS  Y9, Y3, Y7
+	VMOVUPS      352(AX), Y3
+	VFMADD213PS  Y3, Y10, Y8
+	VFMADD213PS  Y3, Y11, Y12
+	VFMADD231PS  Y9, Y7, Y3
+	VMOVUPS      384(AX), Y7
+	VFMADD213PS  Y7, Y10, Y8
+	VFMADD213PS  Y7, Y11, Y12
+	VFMADD231PS  Y9, Y3, Y7
+	VMOVUPS      384(AX), Y3
+	VFMADD213PS  Y3, Y8, Y10
+	VFMADD213PS  Y3, Y12, Y11
+	VFMADD231PS  Y9, Y7, Y3
+	VPSLLD       $0x17, Y5, Y5
+	VPSLLD       $0x17, Y6, Y6
+	VPSLLD       $0x17, Y4, Y4
+	VPADDD       Y5, Y10, Y5
+	VPADDD       Y6, Y11, Y6
+	VPADDD       Y4, Y3, Y4
+	VMOVUPS      576(AX), Y3
+	VCMPPS       $0x11, Y3, Y1, Y1
+	VCMPPS       $0x11, Y3, Y2, Y2
+	VCMPPS       $0x11, Y3, Y0, Y3
+	VANDNPS      Y5, Y1, Y1
+	VANDNPS      Y6, Y2, Y2
+	VANDNPS      Y4, Y3, Y3
+	VMOVUPS      416(AX), Y0
+	VADDPS       Y0, Y1, Y4
+	VADDPS       Y0, Y2, Y5
+	VADDPS       Y0, Y3, Y0
+	VDIVPS       Y4, Y1, Y4
+	VDIVPS       Y5, Y2, Y5
+	VDIVPS       Y0, Y3, Y0
+	VMULPS       Y4, Y4, Y6
+	VMULPS       Y5, Y5, Y7
+	VMULPS       Y0, Y0, Y8
+	VMOVUPS      448(AX), Y9
+	VMOVUPS      480(AX), Y10
+	VMOVUPS      Y10, Y11
+	VFMADD231PS  Y9, Y6, Y11
+	VMOVUPS      Y10, Y12
+	VFMADD231PS  Y9, Y7, Y12
+	VFMADD231PS  Y9, Y8, Y10
+	VMOVUPS      512(AX), Y9
+	VFMADD213PS  Y9, Y6, Y11
+	VFMADD213PS  Y9, Y7, Y12
+	VFMADD231PS  Y8, Y10, Y9
+	VMOVUPS      544(AX), Y10
+	VFMADD213PS  Y10, Y6, Y11
+	VFMADD213PS  Y10, Y7, Y12
+	VFMADD231PS  Y8, Y9, Y10
+	VFNMADD213PS Y1, Y6, Y11
+	VFNMADD213PS Y2, Y7, Y12
+	VFNMADD213PS Y3, Y8, Y10
+	VFNMADD231PS Y11, Y4, Y1
+	VFNMADD231PS Y12, Y5, Y2
+	VFNMADD231PS Y10, Y0, Y3
+	VXORPS       X0, X0, X0
+	VMAXPS       (DX), Y0, Y4
+	VMAXPS       32(DX), Y0, Y5
+	VMAXPS       64(DX), Y0, Y0
+	VADDPS       Y4, Y1, Y4
+	VADDPS       Y5, Y2, Y5
+	VADDPS       Y0, Y3, Y0
+	VMOVUPS      Y4, (CX)
+	VMOVUPS      Y5, 32(CX)
+	VMOVUPS      Y0, 64(CX)
+	ADDQ         $+96, CX
+	ADDQ         $+96, DX
+	ADDQ         $-24, BX
+	CMPQ         BX, $+24
+	JGE          loop8
+
+end7:
 	CMPQ BX, $+8
 	JLT  rest3
 
@@ -2927,9 +3548,9 @@ single2:
 
 rest3:
 	CMPQ         BX, $+1
-	JLT          done8
+	JLT          done11
 	TESTQ        $+4, BX
-	JEQ          skip9
+	JEQ          skip12
 	VMOVUPS      (DX), X0
 	VORPS        64(AX), X0, X1
 	VMOVUPS      576(AX), X2
@@ -2973,9 +3594,9 @@ rest3:
 	ADDQ         $+16, CX
 	ADDQ         $+16, DX
 
-skip9:
+skip12:
 	TESTQ        $+2, BX
-	JEQ          skip10
+	JEQ          skip13
 	VMOVSD       (DX), X0
 	VORPS        64(AX), X0, X1
 	VMOVSD       576(AX), X2
@@ -3019,9 +3640,9 @@ skip9:
 	ADDQ         $+8, CX
 	ADDQ         $+8, DX
 
-skip10:
+skip13:
 	TESTQ        $+1, BX
-	JEQ          skip11
+	JEQ          skip14
 	VMOVSS       (DX), X0
 	VORPS        64(AX), X0, X1
 	VMOVSS       576(AX), X2
@@ -3065,7 +3686,7 @@ skip10:
 	ADDQ         $+4, CX
 	ADDQ         $+4, DX
 
-skip11:
-done8:
+skip14:
+done11:
 	VZEROUPPER
 	RET

@@ -29,108 +29,322 @@ TEXT ·MaxF64(SB), NOSPLIT, $0-24
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPS      (AX), Y1
+	VBROADCASTSD (CX), Y1
 	VBROADCASTSD (CX), Y2
-	VMOVUPS      (AX), Y3
-	VBROADCASTSD (CX), Y4
+	VBROADCASTSD (CX), Y3
+	VMOVUPS      (AX), Y4
 	VMOVUPS      (AX), Y5
-	VBROADCASTSD (CX), Y6
+	VMOVUPS      (AX), Y6
 	VMOVUPS      (AX), Y7
-	VBROADCASTSD (CX), Y8
-	CMPQ         DX, $+4
-	JLT          short1
-	LEAQ         (CX)(DX*8), BX
-	VMOVUPS      -32(BX), Y9
-	VMAXPD       Y0, Y9, Y0
-	VFMADD231PD  Y9, Y9, Y1
-	VANDPD       Y9, Y8, Y8
-	CMPQ         DX, $+16
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+4
+	JLT          short3
+	LEAQ         (BX)(SI*8), DI
+	VMOVUPS      -32(DI), Y8
+	VMAXPD       Y8, Y8, Y9
+	VMAXPD       Y3, Y9, Y3
+	VFMADD231PD  Y8, Y8, Y7
+	CMPQ         SI, $+64
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
+loop6:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y0, Y10, Y0
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y1, Y10, Y1
+	VFMADD231PD Y9, Y8, Y5
+	VMOVUPS     128(BX), Y8
+	VMOVUPS     160(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y2, Y10, Y2
+	VFMADD231PD Y9, Y8, Y6
+	VMOVUPS     192(BX), Y8
+	VMOVUPS     224(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y3, Y10, Y3
+	VFMADD231PD Y9, Y8, Y7
+	VMOVUPS     256(BX), Y8
+	VMOVUPS     288(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y0, Y10, Y0
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     320(BX), Y8
+	VMOVUPS     352(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y1, Y10, Y1
+	VFMADD231PD Y9, Y8, Y5
+	VMOVUPS     384(BX), Y8
+	VMOVUPS     416(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y2, Y10, Y2
+	VFMADD231PD Y9, Y8, Y6
+	VMOVUPS     448(BX), Y8
+	VMOVUPS     480(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y3, Y10, Y3
+	VFMADD231PD Y9, Y8, Y7
+	ADDQ        $+512, BX
+	ADDQ        $-64, SI
+	CMPQ        SI, $+64
+	JGE         loop6
+
+end5:
+	CMPQ    SI, $+16
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y0, Y10, Y0
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMAXPD      Y8, Y9, Y10
+	VMAXPD      Y1, Y10, Y1
+	VFMADD231PD Y9, Y8, Y5
+	ADDQ        $+128, BX
+	ADDQ        $-16, SI
+	CMPQ        SI, $+16
+	JGE         loop8
+
+end7:
+	CMPQ    SI, $+4
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (BX), Y8
+	VMAXPD      Y8, Y8, Y9
+	VMAXPD      Y0, Y9, Y0
+	VFMADD231PD Y8, Y8, Y4
+	ADDQ        $+32, BX
+	ADDQ        $-4, SI
+	CMPQ        SI, $+4
+	JGE         loop10
+
+end9:
+	JMP done4
+
+short3:
+	CMPQ SI, $+1
+	JLT  end11
+
+loop12:
+	VBROADCASTSD (BX), Y8
+	VMAXPD       Y8, Y8, Y9
+	VMAXPD       Y0, Y9, Y0
+	VFMADD231PD  Y8, Y8, Y4
+	ADDQ         $+8, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
+
+end11:
+done4:
+	VMAXPD       Y0, Y2, Y0
+	VMAXPD       Y1, Y3, Y1
+	VMAXPD       Y0, Y1, Y0
+	VADDPD       Y6, Y4, Y6
+	VADDPD       Y7, Y5, Y7
+	VADDPD       Y7, Y6, Y7
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X2
+	VMAXPD       X1, X2, X1
+	VCMPPD       $0x00, Y7, Y7, Y7
+	VXORPS       X2, X2, X2
+	VCMPPD       $0x04, Y2, Y0, Y2
+	VANDPD       Y2, Y7, Y2
+	VMOVMSKPS    Y2, BX
+	CMPL         BX, $0x000000ff
+	JNE          again1
+	VMOVSD       X1, ret+16(FP)
+	VZEROUPPER
+	RET
+
+again1:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD (CX), Y2
+	VBROADCASTSD (CX), Y3
+	VBROADCASTSD (CX), Y4
+	VMOVUPS      (AX), Y5
+	VMOVUPS      (AX), Y6
+	VMOVUPS      (AX), Y7
+	VMOVUPS      (AX), Y8
+	MOVQ         DX, DX
+	CMPQ         DX, $+4
+	JLT          short13
+	LEAQ         (CX)(DX*8), BX
+	VMOVUPS      -32(BX), Y9
+	VANDPD       Y9, Y9, Y10
+	VANDPD       Y10, Y4, Y4
+	VMOVUPS      (AX), Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VADDPD       Y10, Y8, Y8
+	CMPQ         DX, $+64
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
 	VMOVUPS     (CX), Y9
 	VMOVUPS     32(CX), Y10
-	VMOVUPS     64(CX), Y11
-	VMOVUPS     96(CX), Y12
-	VMAXPD      Y0, Y9, Y0
-	VMAXPD      Y2, Y10, Y2
-	VMAXPD      Y4, Y11, Y4
-	VMAXPD      Y6, Y12, Y6
-	VFMADD231PD Y9, Y9, Y1
-	VFMADD231PD Y10, Y10, Y3
-	VFMADD231PD Y11, Y11, Y5
-	VFMADD231PD Y12, Y12, Y7
-	VANDPD      Y11, Y9, Y11
-	VANDPD      Y12, Y10, Y12
-	VANDPD      Y12, Y11, Y12
-	VANDPD      Y12, Y8, Y8
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y0, Y0
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y2, Y2
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y6, Y6
+	VMOVUPS     128(CX), Y9
+	VMOVUPS     160(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y3, Y3
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y7, Y7
+	VMOVUPS     192(CX), Y9
+	VMOVUPS     224(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y4, Y4
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y8, Y8
+	VMOVUPS     256(CX), Y9
+	VMOVUPS     288(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y0, Y0
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
+	VMOVUPS     320(CX), Y9
+	VMOVUPS     352(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y2, Y2
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y6, Y6
+	VMOVUPS     384(CX), Y9
+	VMOVUPS     416(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y3, Y3
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y7, Y7
+	VMOVUPS     448(CX), Y9
+	VMOVUPS     480(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y4, Y4
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y8, Y8
+	ADDQ        $+512, CX
+	ADDQ        $-64, DX
+	CMPQ        DX, $+64
+	JGE         loop16
+
+end15:
+	CMPQ    DX, $+16
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS     (CX), Y9
+	VMOVUPS     32(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y0, Y0
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VANDPD      Y10, Y9, Y11
+	VANDPD      Y11, Y2, Y2
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y6, Y6
 	ADDQ        $+128, CX
 	ADDQ        $-16, DX
 	CMPQ        DX, $+16
-	JGE         loop5
+	JGE         loop18
 
-end4:
+end17:
 	CMPQ    DX, $+4
-	JLT     end6
+	JLT     end19
 	PCALIGN $0x40
 
-loop7:
+loop20:
 	VMOVUPS     (CX), Y9
-	VMAXPD      Y0, Y9, Y0
-	VFMADD231PD Y9, Y9, Y1
-	VANDPD      Y9, Y8, Y8
+	VANDPD      Y9, Y9, Y10
+	VANDPD      Y10, Y0, Y0
+	VMOVUPS     (AX), Y10
+	VFMADD231PD Y9, Y9, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
 	ADDQ        $+32, CX
 	ADDQ        $-4, DX
 	CMPQ        DX, $+4
-	JGE         loop7
+	JGE         loop20
 
-end6:
-	JMP done2
+end19:
+	JMP done14
 
-short1:
+short13:
 	CMPQ DX, $+1
-	JLT  end8
+	JLT  end21
 
-loop9:
+loop22:
 	VBROADCASTSD (CX), Y9
-	VMAXPD       Y0, Y9, Y0
-	VFMADD231PD  Y9, Y9, Y1
-	VANDPD       Y9, Y8, Y8
+	VANDPD       Y9, Y9, Y10
+	VANDPD       Y10, Y0, Y0
+	VMOVUPS      (AX), Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VADDPD       Y10, Y5, Y5
 	ADDQ         $+8, CX
 	ADDQ         $-1, DX
 	CMPQ         DX, $+1
-	JGE          loop9
+	JGE          loop22
 
-end8:
-done2:
-	VMAXPD       Y0, Y4, Y0
-	VMAXPD       Y2, Y6, Y2
-	VMAXPD       Y0, Y2, Y0
-	VEXTRACTF128 $0x01, Y0, X2
-	VMAXPD       X0, X2, X0
-	VUNPCKHPD    X0, X0, X2
-	VMAXPD       X0, X2, X0
-	VADDPD       Y5, Y1, Y5
-	VADDPD       Y7, Y3, Y7
+end21:
+done14:
+	VANDPD       Y3, Y0, Y3
+	VANDPD       Y4, Y2, Y4
+	VANDPD       Y4, Y3, Y4
 	VADDPD       Y7, Y5, Y7
-	VCMPPD       $0x00, Y7, Y7, Y7
-	VMOVMSKPS    Y7, CX
+	VADDPD       Y8, Y6, Y8
+	VADDPD       Y8, Y7, Y8
+	VCMPPD       $0x00, Y8, Y8, Y8
+	VMOVMSKPS    Y8, CX
 	CMPL         CX, $0x000000ff
-	JNE          nan3
-	VEXTRACTF128 $0x01, Y8, X1
-	VANDPD       X1, X8, X1
-	VUNPCKHPD    X1, X1, X2
-	VANDPD       X2, X1, X2
-	VANDPD       32(AX), Y0, Y0
-	VMOVUPS      64(AX), Y1
-	VANDPD       Y2, Y1, Y2
-	VORPD        Y2, Y0, Y2
+	JNE          nan2
+	VEXTRACTF128 $0x01, Y4, X0
+	VANDPD       X0, X4, X0
+	VUNPCKHPD    X0, X0, X2
+	VANDPD       X2, X0, X2
+	VANDPD       32(AX), Y1, Y1
+	VMOVUPS      64(AX), Y0
+	VANDPD       Y2, Y0, Y2
+	VORPD        Y2, Y1, Y2
 	VMOVSD       X2, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+nan2:
 	VMOVUPS 96(AX), Y0
 	VMOVSD  X0, ret+16(FP)
 	VZEROUPPER
@@ -161,112 +375,326 @@ TEXT ·MaxF32(SB), NOSPLIT, $0-20
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSS (CX), Y0
-	VMOVUPS      (AX), Y1
+	VBROADCASTSS (CX), Y1
 	VBROADCASTSS (CX), Y2
-	VMOVUPS      (AX), Y3
-	VBROADCASTSS (CX), Y4
+	VBROADCASTSS (CX), Y3
+	VMOVUPS      (AX), Y4
 	VMOVUPS      (AX), Y5
-	VBROADCASTSS (CX), Y6
+	VMOVUPS      (AX), Y6
 	VMOVUPS      (AX), Y7
-	VBROADCASTSS (CX), Y8
-	CMPQ         DX, $+8
-	JLT          short1
-	LEAQ         (CX)(DX*4), BX
-	VMOVUPS      -32(BX), Y9
-	VMAXPS       Y0, Y9, Y0
-	VFMADD231PS  Y9, Y9, Y1
-	VANDPS       Y9, Y8, Y8
-	CMPQ         DX, $+32
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+8
+	JLT          short3
+	LEAQ         (BX)(SI*4), DI
+	VMOVUPS      -32(DI), Y8
+	VMAXPS       Y8, Y8, Y9
+	VMAXPS       Y3, Y9, Y3
+	VFMADD231PS  Y8, Y8, Y7
+	CMPQ         SI, $+128
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
-	VMOVUPS     (CX), Y9
-	VMOVUPS     32(CX), Y10
-	VMOVUPS     64(CX), Y11
-	VMOVUPS     96(CX), Y12
-	VMAXPS      Y0, Y9, Y0
+loop6:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y0, Y10, Y0
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y1, Y10, Y1
+	VFMADD231PS Y9, Y8, Y5
+	VMOVUPS     128(BX), Y8
+	VMOVUPS     160(BX), Y9
+	VMAXPS      Y8, Y9, Y10
 	VMAXPS      Y2, Y10, Y2
-	VMAXPS      Y4, Y11, Y4
-	VMAXPS      Y6, Y12, Y6
-	VFMADD231PS Y9, Y9, Y1
-	VFMADD231PS Y10, Y10, Y3
-	VFMADD231PS Y11, Y11, Y5
-	VFMADD231PS Y12, Y12, Y7
-	VANDPS      Y11, Y9, Y11
-	VANDPS      Y12, Y10, Y12
-	VANDPS      Y12, Y11, Y12
-	VANDPS      Y12, Y8, Y8
-	ADDQ        $+128, CX
-	ADDQ        $-32, DX
-	CMPQ        DX, $+32
-	JGE         loop5
+	VFMADD231PS Y9, Y8, Y6
+	VMOVUPS     192(BX), Y8
+	VMOVUPS     224(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y3, Y10, Y3
+	VFMADD231PS Y9, Y8, Y7
+	VMOVUPS     256(BX), Y8
+	VMOVUPS     288(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y0, Y10, Y0
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     320(BX), Y8
+	VMOVUPS     352(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y1, Y10, Y1
+	VFMADD231PS Y9, Y8, Y5
+	VMOVUPS     384(BX), Y8
+	VMOVUPS     416(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y2, Y10, Y2
+	VFMADD231PS Y9, Y8, Y6
+	VMOVUPS     448(BX), Y8
+	VMOVUPS     480(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y3, Y10, Y3
+	VFMADD231PS Y9, Y8, Y7
+	ADDQ        $+512, BX
+	ADDQ        $-128, SI
+	CMPQ        SI, $+128
+	JGE         loop6
 
-end4:
-	CMPQ    DX, $+8
-	JLT     end6
+end5:
+	CMPQ    SI, $+32
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
-	VMOVUPS     (CX), Y9
+loop8:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y0, Y10, Y0
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMAXPS      Y8, Y9, Y10
+	VMAXPS      Y1, Y10, Y1
+	VFMADD231PS Y9, Y8, Y5
+	ADDQ        $+128, BX
+	ADDQ        $-32, SI
+	CMPQ        SI, $+32
+	JGE         loop8
+
+end7:
+	CMPQ    SI, $+8
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (BX), Y8
+	VMAXPS      Y8, Y8, Y9
 	VMAXPS      Y0, Y9, Y0
-	VFMADD231PS Y9, Y9, Y1
-	VANDPS      Y9, Y8, Y8
-	ADDQ        $+32, CX
-	ADDQ        $-8, DX
-	CMPQ        DX, $+8
-	JGE         loop7
+	VFMADD231PS Y8, Y8, Y4
+	ADDQ        $+32, BX
+	ADDQ        $-8, SI
+	CMPQ        SI, $+8
+	JGE         loop10
 
-end6:
-	JMP done2
+end9:
+	JMP done4
 
-short1:
-	CMPQ DX, $+1
-	JLT  end8
+short3:
+	CMPQ SI, $+1
+	JLT  end11
 
-loop9:
-	VBROADCASTSS (CX), Y9
+loop12:
+	VBROADCASTSS (BX), Y8
+	VMAXPS       Y8, Y8, Y9
 	VMAXPS       Y0, Y9, Y0
-	VFMADD231PS  Y9, Y9, Y1
-	VANDPS       Y9, Y8, Y8
-	ADDQ         $+4, CX
-	ADDQ         $-1, DX
-	CMPQ         DX, $+1
-	JGE          loop9
+	VFMADD231PS  Y8, Y8, Y4
+	ADDQ         $+4, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
 
-end8:
-done2:
-	VMAXPS       Y0, Y4, Y0
-	VMAXPS       Y2, Y6, Y2
+end11:
+done4:
 	VMAXPS       Y0, Y2, Y0
-	VEXTRACTF128 $0x01, Y0, X2
-	VMAXPS       X0, X2, X0
-	VUNPCKHPD    X0, X0, X2
-	VMAXPS       X0, X2, X0
-	VMOVSHDUP    X0, X2
-	VMAXPS       X0, X2, X0
-	VADDPS       Y5, Y1, Y5
-	VADDPS       Y7, Y3, Y7
+	VMAXPS       Y1, Y3, Y1
+	VMAXPS       Y0, Y1, Y0
+	VADDPS       Y6, Y4, Y6
 	VADDPS       Y7, Y5, Y7
-	VCMPPS       $0x00, Y7, Y7, Y7
-	VMOVMSKPS    Y7, CX
-	CMPL         CX, $0x000000ff
-	JNE          nan3
-	VEXTRACTF128 $0x01, Y8, X1
-	VANDPS       X1, X8, X1
+	VADDPS       Y7, Y6, Y7
+	VEXTRACTF128 $0x01, Y0, X1
+	VMAXPS       X0, X1, X1
 	VUNPCKHPD    X1, X1, X2
-	VANDPS       X2, X1, X2
-	VMOVSHDUP    X2, X1
-	VANDPS       X1, X2, X1
-	VANDPS       32(AX), Y0, Y0
-	VMOVUPS      64(AX), Y2
-	VANDPS       Y1, Y2, Y1
-	VORPS        Y1, Y0, Y1
+	VMAXPS       X1, X2, X1
+	VMOVSHDUP    X1, X2
+	VMAXPS       X1, X2, X1
+	VCMPPS       $0x00, Y7, Y7, Y7
+	VXORPS       X2, X2, X2
+	VCMPPS       $0x04, Y2, Y0, Y2
+	VANDPS       Y2, Y7, Y2
+	VMOVMSKPS    Y2, BX
+	CMPL         BX, $0x000000ff
+	JNE          again1
 	VMOVSS       X1, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+again1:
+	VBROADCASTSS (CX), Y0
+	VBROADCASTSS (CX), Y2
+	VBROADCASTSS (CX), Y3
+	VBROADCASTSS (CX), Y4
+	VMOVUPS      (AX), Y5
+	VMOVUPS      (AX), Y6
+	VMOVUPS      (AX), Y7
+	VMOVUPS      (AX), Y8
+	MOVQ         DX, DX
+	CMPQ         DX, $+8
+	JLT          short13
+	LEAQ         (CX)(DX*4), BX
+	VMOVUPS      -32(BX), Y9
+	VANDPS       Y9, Y9, Y10
+	VANDPS       Y10, Y4, Y4
+	VMOVUPS      (AX), Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VADDPS       Y10, Y8, Y8
+	CMPQ         DX, $+128
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
+	VMOVUPS     (CX), Y9
+	VMOVUPS     32(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y0, Y0
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y2, Y2
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y6, Y6
+	VMOVUPS     128(CX), Y9
+	VMOVUPS     160(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y3, Y3
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y7, Y7
+	VMOVUPS     192(CX), Y9
+	VMOVUPS     224(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y4, Y4
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y8, Y8
+	VMOVUPS     256(CX), Y9
+	VMOVUPS     288(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y0, Y0
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	VMOVUPS     320(CX), Y9
+	VMOVUPS     352(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y2, Y2
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y6, Y6
+	VMOVUPS     384(CX), Y9
+	VMOVUPS     416(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y3, Y3
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y7, Y7
+	VMOVUPS     448(CX), Y9
+	VMOVUPS     480(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y4, Y4
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y8, Y8
+	ADDQ        $+512, CX
+	ADDQ        $-128, DX
+	CMPQ        DX, $+128
+	JGE         loop16
+
+end15:
+	CMPQ    DX, $+32
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS     (CX), Y9
+	VMOVUPS     32(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y0, Y0
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VANDPS      Y10, Y9, Y11
+	VANDPS      Y11, Y2, Y2
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y6, Y6
+	ADDQ        $+128, CX
+	ADDQ        $-32, DX
+	CMPQ        DX, $+32
+	JGE         loop18
+
+end17:
+	CMPQ    DX, $+8
+	JLT     end19
+	PCALIGN $0x40
+
+loop20:
+	VMOVUPS     (CX), Y9
+	VANDPS      Y9, Y9, Y10
+	VANDPS      Y10, Y0, Y0
+	VMOVUPS     (AX), Y10
+	VFMADD231PS Y9, Y9, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	ADDQ        $+32, CX
+	ADDQ        $-8, DX
+	CMPQ        DX, $+8
+	JGE         loop20
+
+end19:
+	JMP done14
+
+short13:
+	CMPQ DX, $+1
+	JLT  end21
+
+loop22:
+	VBROADCASTSS (CX), Y9
+	VANDPS       Y9, Y9, Y10
+	VANDPS       Y10, Y0, Y0
+	VMOVUPS      (AX), Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VADDPS       Y10, Y5, Y5
+	ADDQ         $+4, CX
+	ADDQ         $-1, DX
+	CMPQ         DX, $+1
+	JGE          loop22
+
+end21:
+done14:
+	VANDPS       Y3, Y0, Y3
+	VANDPS       Y4, Y2, Y4
+	VANDPS       Y4, Y3, Y4
+	VADDPS       Y7, Y5, Y7
+	VADDPS       Y8, Y6, Y8
+	VADDPS       Y8, Y7, Y8
+	VCMPPS       $0x00, Y8, Y8, Y8
+	VMOVMSKPS    Y8, CX
+	CMPL         CX, $0x000000ff
+	JNE          nan2
+	VEXTRACTF128 $0x01, Y4, X0
+	VANDPS       X0, X4, X0
+	VUNPCKHPD    X0, X0, X2
+	VANDPS       X2, X0, X2
+	VMOVSHDUP    X2, X0
+	VANDPS       X0, X2, X0
+	VANDPS       32(AX), Y1, Y1
+	VMOVUPS      64(AX), Y2
+	VANDPS       Y0, Y2, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVSS       X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+nan2:
 	VMOVUPS 96(AX), Y0
 	VMOVSS  X0, ret+16(FP)
 	VZEROUPPER
@@ -297,108 +725,322 @@ TEXT ·MinF64(SB), NOSPLIT, $0-24
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSD (CX), Y0
-	VMOVUPS      (AX), Y1
+	VBROADCASTSD (CX), Y1
 	VBROADCASTSD (CX), Y2
-	VMOVUPS      (AX), Y3
-	VBROADCASTSD (CX), Y4
+	VBROADCASTSD (CX), Y3
+	VMOVUPS      (AX), Y4
 	VMOVUPS      (AX), Y5
-	VBROADCASTSD (CX), Y6
+	VMOVUPS      (AX), Y6
 	VMOVUPS      (AX), Y7
-	VBROADCASTSD (CX), Y8
-	CMPQ         DX, $+4
-	JLT          short1
-	LEAQ         (CX)(DX*8), BX
-	VMOVUPS      -32(BX), Y9
-	VMINPD       Y0, Y9, Y0
-	VFMADD231PD  Y9, Y9, Y1
-	VORPD        Y9, Y8, Y8
-	CMPQ         DX, $+16
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+4
+	JLT          short3
+	LEAQ         (BX)(SI*8), DI
+	VMOVUPS      -32(DI), Y8
+	VMINPD       Y8, Y8, Y9
+	VMINPD       Y3, Y9, Y3
+	VFMADD231PD  Y8, Y8, Y7
+	CMPQ         SI, $+64
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
+loop6:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y0, Y10, Y0
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y1, Y10, Y1
+	VFMADD231PD Y9, Y8, Y5
+	VMOVUPS     128(BX), Y8
+	VMOVUPS     160(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y2, Y10, Y2
+	VFMADD231PD Y9, Y8, Y6
+	VMOVUPS     192(BX), Y8
+	VMOVUPS     224(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y3, Y10, Y3
+	VFMADD231PD Y9, Y8, Y7
+	VMOVUPS     256(BX), Y8
+	VMOVUPS     288(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y0, Y10, Y0
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     320(BX), Y8
+	VMOVUPS     352(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y1, Y10, Y1
+	VFMADD231PD Y9, Y8, Y5
+	VMOVUPS     384(BX), Y8
+	VMOVUPS     416(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y2, Y10, Y2
+	VFMADD231PD Y9, Y8, Y6
+	VMOVUPS     448(BX), Y8
+	VMOVUPS     480(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y3, Y10, Y3
+	VFMADD231PD Y9, Y8, Y7
+	ADDQ        $+512, BX
+	ADDQ        $-64, SI
+	CMPQ        SI, $+64
+	JGE         loop6
+
+end5:
+	CMPQ    SI, $+16
+	JLT     end7
+	PCALIGN $0x40
+
+loop8:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y0, Y10, Y0
+	VFMADD231PD Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMINPD      Y8, Y9, Y10
+	VMINPD      Y1, Y10, Y1
+	VFMADD231PD Y9, Y8, Y5
+	ADDQ        $+128, BX
+	ADDQ        $-16, SI
+	CMPQ        SI, $+16
+	JGE         loop8
+
+end7:
+	CMPQ    SI, $+4
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (BX), Y8
+	VMINPD      Y8, Y8, Y9
+	VMINPD      Y0, Y9, Y0
+	VFMADD231PD Y8, Y8, Y4
+	ADDQ        $+32, BX
+	ADDQ        $-4, SI
+	CMPQ        SI, $+4
+	JGE         loop10
+
+end9:
+	JMP done4
+
+short3:
+	CMPQ SI, $+1
+	JLT  end11
+
+loop12:
+	VBROADCASTSD (BX), Y8
+	VMINPD       Y8, Y8, Y9
+	VMINPD       Y0, Y9, Y0
+	VFMADD231PD  Y8, Y8, Y4
+	ADDQ         $+8, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
+
+end11:
+done4:
+	VMINPD       Y0, Y2, Y0
+	VMINPD       Y1, Y3, Y1
+	VMINPD       Y0, Y1, Y0
+	VADDPD       Y6, Y4, Y6
+	VADDPD       Y7, Y5, Y7
+	VADDPD       Y7, Y6, Y7
+	VEXTRACTF128 $0x01, Y0, X1
+	VMINPD       X0, X1, X1
+	VUNPCKHPD    X1, X1, X2
+	VMINPD       X1, X2, X1
+	VCMPPD       $0x00, Y7, Y7, Y7
+	VXORPS       X2, X2, X2
+	VCMPPD       $0x04, Y2, Y0, Y2
+	VANDPD       Y2, Y7, Y2
+	VMOVMSKPS    Y2, BX
+	CMPL         BX, $0x000000ff
+	JNE          again1
+	VMOVSD       X1, ret+16(FP)
+	VZEROUPPER
+	RET
+
+again1:
+	VBROADCASTSD (CX), Y0
+	VBROADCASTSD (CX), Y2
+	VBROADCASTSD (CX), Y3
+	VBROADCASTSD (CX), Y4
+	VMOVUPS      (AX), Y5
+	VMOVUPS      (AX), Y6
+	VMOVUPS      (AX), Y7
+	VMOVUPS      (AX), Y8
+	MOVQ         DX, DX
+	CMPQ         DX, $+4
+	JLT          short13
+	LEAQ         (CX)(DX*8), BX
+	VMOVUPS      -32(BX), Y9
+	VORPD        Y9, Y9, Y10
+	VORPD        Y10, Y4, Y4
+	VMOVUPS      (AX), Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VADDPD       Y10, Y8, Y8
+	CMPQ         DX, $+64
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
 	VMOVUPS     (CX), Y9
 	VMOVUPS     32(CX), Y10
-	VMOVUPS     64(CX), Y11
-	VMOVUPS     96(CX), Y12
-	VMINPD      Y0, Y9, Y0
-	VMINPD      Y2, Y10, Y2
-	VMINPD      Y4, Y11, Y4
-	VMINPD      Y6, Y12, Y6
-	VFMADD231PD Y9, Y9, Y1
-	VFMADD231PD Y10, Y10, Y3
-	VFMADD231PD Y11, Y11, Y5
-	VFMADD231PD Y12, Y12, Y7
-	VORPD       Y11, Y9, Y11
-	VORPD       Y12, Y10, Y12
-	VORPD       Y12, Y11, Y12
-	VORPD       Y12, Y8, Y8
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y0, Y0
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y2, Y2
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y6, Y6
+	VMOVUPS     128(CX), Y9
+	VMOVUPS     160(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y3, Y3
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y7, Y7
+	VMOVUPS     192(CX), Y9
+	VMOVUPS     224(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y4, Y4
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y8, Y8
+	VMOVUPS     256(CX), Y9
+	VMOVUPS     288(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y0, Y0
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
+	VMOVUPS     320(CX), Y9
+	VMOVUPS     352(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y2, Y2
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y6, Y6
+	VMOVUPS     384(CX), Y9
+	VMOVUPS     416(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y3, Y3
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y7, Y7
+	VMOVUPS     448(CX), Y9
+	VMOVUPS     480(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y4, Y4
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y8, Y8
+	ADDQ        $+512, CX
+	ADDQ        $-64, DX
+	CMPQ        DX, $+64
+	JGE         loop16
+
+end15:
+	CMPQ    DX, $+16
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS     (CX), Y9
+	VMOVUPS     32(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y0, Y0
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VORPD       Y10, Y9, Y11
+	VORPD       Y11, Y2, Y2
+	VFMADD213PD (AX), Y10, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y6, Y6
 	ADDQ        $+128, CX
 	ADDQ        $-16, DX
 	CMPQ        DX, $+16
-	JGE         loop5
+	JGE         loop18
 
-end4:
+end17:
 	CMPQ    DX, $+4
-	JLT     end6
+	JLT     end19
 	PCALIGN $0x40
 
-loop7:
+loop20:
 	VMOVUPS     (CX), Y9
-	VMINPD      Y0, Y9, Y0
-	VFMADD231PD Y9, Y9, Y1
-	VORPD       Y9, Y8, Y8
+	VORPD       Y9, Y9, Y10
+	VORPD       Y10, Y0, Y0
+	VMOVUPS     (AX), Y10
+	VFMADD231PD Y9, Y9, Y10
+	VFMADD231PD Y9, Y9, Y10
+	VADDPD      Y10, Y5, Y5
 	ADDQ        $+32, CX
 	ADDQ        $-4, DX
 	CMPQ        DX, $+4
-	JGE         loop7
+	JGE         loop20
 
-end6:
-	JMP done2
+end19:
+	JMP done14
 
-short1:
+short13:
 	CMPQ DX, $+1
-	JLT  end8
+	JLT  end21
 
-loop9:
+loop22:
 	VBROADCASTSD (CX), Y9
-	VMINPD       Y0, Y9, Y0
-	VFMADD231PD  Y9, Y9, Y1
-	VORPD        Y9, Y8, Y8
+	VORPD        Y9, Y9, Y10
+	VORPD        Y10, Y0, Y0
+	VMOVUPS      (AX), Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VFMADD231PD  Y9, Y9, Y10
+	VADDPD       Y10, Y5, Y5
 	ADDQ         $+8, CX
 	ADDQ         $-1, DX
 	CMPQ         DX, $+1
-	JGE          loop9
+	JGE          loop22
 
-end8:
-done2:
-	VMINPD       Y0, Y4, Y0
-	VMINPD       Y2, Y6, Y2
-	VMINPD       Y0, Y2, Y0
-	VEXTRACTF128 $0x01, Y0, X2
-	VMINPD       X0, X2, X0
-	VUNPCKHPD    X0, X0, X2
-	VMINPD       X0, X2, X0
-	VADDPD       Y5, Y1, Y5
-	VADDPD       Y7, Y3, Y7
+end21:
+done14:
+	VORPD        Y3, Y0, Y3
+	VORPD        Y4, Y2, Y4
+	VORPD        Y4, Y3, Y4
 	VADDPD       Y7, Y5, Y7
-	VCMPPD       $0x00, Y7, Y7, Y7
-	VMOVMSKPS    Y7, CX
+	VADDPD       Y8, Y6, Y8
+	VADDPD       Y8, Y7, Y8
+	VCMPPD       $0x00, Y8, Y8, Y8
+	VMOVMSKPS    Y8, CX
 	CMPL         CX, $0x000000ff
-	JNE          nan3
-	VEXTRACTF128 $0x01, Y8, X1
-	VORPD        X1, X8, X1
-	VUNPCKHPD    X1, X1, X2
-	VORPD        X2, X1, X2
-	VANDPD       32(AX), Y0, Y0
-	VMOVUPS      64(AX), Y1
-	VANDPD       Y2, Y1, Y2
-	VORPD        Y2, Y0, Y2
+	JNE          nan2
+	VEXTRACTF128 $0x01, Y4, X0
+	VORPD        X0, X4, X0
+	VUNPCKHPD    X0, X0, X2
+	VORPD        X2, X0, X2
+	VANDPD       32(AX), Y1, Y1
+	VMOVUPS      64(AX), Y0
+	VANDPD       Y2, Y0, Y2
+	VORPD        Y2, Y1, Y2
 	VMOVSD       X2, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+nan2:
 	VMOVUPS 96(AX), Y0
 	VMOVSD  X0, ret+16(FP)
 	VZEROUPPER
@@ -429,112 +1071,326 @@ TEXT ·MinF32(SB), NOSPLIT, $0-20
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSS (CX), Y0
-	VMOVUPS      (AX), Y1
+	VBROADCASTSS (CX), Y1
 	VBROADCASTSS (CX), Y2
-	VMOVUPS      (AX), Y3
-	VBROADCASTSS (CX), Y4
+	VBROADCASTSS (CX), Y3
+	VMOVUPS      (AX), Y4
 	VMOVUPS      (AX), Y5
-	VBROADCASTSS (CX), Y6
+	VMOVUPS      (AX), Y6
 	VMOVUPS      (AX), Y7
-	VBROADCASTSS (CX), Y8
-	CMPQ         DX, $+8
-	JLT          short1
-	LEAQ         (CX)(DX*4), BX
-	VMOVUPS      -32(BX), Y9
-	VMINPS       Y0, Y9, Y0
-	VFMADD231PS  Y9, Y9, Y1
-	VORPS        Y9, Y8, Y8
-	CMPQ         DX, $+32
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+8
+	JLT          short3
+	LEAQ         (BX)(SI*4), DI
+	VMOVUPS      -32(DI), Y8
+	VMINPS       Y8, Y8, Y9
+	VMINPS       Y3, Y9, Y3
+	VFMADD231PS  Y8, Y8, Y7
+	CMPQ         SI, $+128
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
-	VMOVUPS     (CX), Y9
-	VMOVUPS     32(CX), Y10
-	VMOVUPS     64(CX), Y11
-	VMOVUPS     96(CX), Y12
-	VMINPS      Y0, Y9, Y0
+loop6:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y0, Y10, Y0
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y1, Y10, Y1
+	VFMADD231PS Y9, Y8, Y5
+	VMOVUPS     128(BX), Y8
+	VMOVUPS     160(BX), Y9
+	VMINPS      Y8, Y9, Y10
 	VMINPS      Y2, Y10, Y2
-	VMINPS      Y4, Y11, Y4
-	VMINPS      Y6, Y12, Y6
-	VFMADD231PS Y9, Y9, Y1
-	VFMADD231PS Y10, Y10, Y3
-	VFMADD231PS Y11, Y11, Y5
-	VFMADD231PS Y12, Y12, Y7
-	VORPS       Y11, Y9, Y11
-	VORPS       Y12, Y10, Y12
-	VORPS       Y12, Y11, Y12
-	VORPS       Y12, Y8, Y8
-	ADDQ        $+128, CX
-	ADDQ        $-32, DX
-	CMPQ        DX, $+32
-	JGE         loop5
+	VFMADD231PS Y9, Y8, Y6
+	VMOVUPS     192(BX), Y8
+	VMOVUPS     224(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y3, Y10, Y3
+	VFMADD231PS Y9, Y8, Y7
+	VMOVUPS     256(BX), Y8
+	VMOVUPS     288(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y0, Y10, Y0
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     320(BX), Y8
+	VMOVUPS     352(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y1, Y10, Y1
+	VFMADD231PS Y9, Y8, Y5
+	VMOVUPS     384(BX), Y8
+	VMOVUPS     416(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y2, Y10, Y2
+	VFMADD231PS Y9, Y8, Y6
+	VMOVUPS     448(BX), Y8
+	VMOVUPS     480(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y3, Y10, Y3
+	VFMADD231PS Y9, Y8, Y7
+	ADDQ        $+512, BX
+	ADDQ        $-128, SI
+	CMPQ        SI, $+128
+	JGE         loop6
 
-end4:
-	CMPQ    DX, $+8
-	JLT     end6
+end5:
+	CMPQ    SI, $+32
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
-	VMOVUPS     (CX), Y9
+loop8:
+	VMOVUPS     (BX), Y8
+	VMOVUPS     32(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y0, Y10, Y0
+	VFMADD231PS Y9, Y8, Y4
+	VMOVUPS     64(BX), Y8
+	VMOVUPS     96(BX), Y9
+	VMINPS      Y8, Y9, Y10
+	VMINPS      Y1, Y10, Y1
+	VFMADD231PS Y9, Y8, Y5
+	ADDQ        $+128, BX
+	ADDQ        $-32, SI
+	CMPQ        SI, $+32
+	JGE         loop8
+
+end7:
+	CMPQ    SI, $+8
+	JLT     end9
+	PCALIGN $0x40
+
+loop10:
+	VMOVUPS     (BX), Y8
+	VMINPS      Y8, Y8, Y9
 	VMINPS      Y0, Y9, Y0
-	VFMADD231PS Y9, Y9, Y1
-	VORPS       Y9, Y8, Y8
-	ADDQ        $+32, CX
-	ADDQ        $-8, DX
-	CMPQ        DX, $+8
-	JGE         loop7
+	VFMADD231PS Y8, Y8, Y4
+	ADDQ        $+32, BX
+	ADDQ        $-8, SI
+	CMPQ        SI, $+8
+	JGE         loop10
 
-end6:
-	JMP done2
+end9:
+	JMP done4
 
-short1:
-	CMPQ DX, $+1
-	JLT  end8
+short3:
+	CMPQ SI, $+1
+	JLT  end11
 
-loop9:
-	VBROADCASTSS (CX), Y9
+loop12:
+	VBROADCASTSS (BX), Y8
+	VMINPS       Y8, Y8, Y9
 	VMINPS       Y0, Y9, Y0
-	VFMADD231PS  Y9, Y9, Y1
-	VORPS        Y9, Y8, Y8
-	ADDQ         $+4, CX
-	ADDQ         $-1, DX
-	CMPQ         DX, $+1
-	JGE          loop9
+	VFMADD231PS  Y8, Y8, Y4
+	ADDQ         $+4, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
 
-end8:
-done2:
-	VMINPS       Y0, Y4, Y0
-	VMINPS       Y2, Y6, Y2
+end11:
+done4:
 	VMINPS       Y0, Y2, Y0
-	VEXTRACTF128 $0x01, Y0, X2
-	VMINPS       X0, X2, X0
-	VUNPCKHPD    X0, X0, X2
-	VMINPS       X0, X2, X0
-	VMOVSHDUP    X0, X2
-	VMINPS       X0, X2, X0
-	VADDPS       Y5, Y1, Y5
-	VADDPS       Y7, Y3, Y7
+	VMINPS       Y1, Y3, Y1
+	VMINPS       Y0, Y1, Y0
+	VADDPS       Y6, Y4, Y6
 	VADDPS       Y7, Y5, Y7
-	VCMPPS       $0x00, Y7, Y7, Y7
-	VMOVMSKPS    Y7, CX
-	CMPL         CX, $0x000000ff
-	JNE          nan3
-	VEXTRACTF128 $0x01, Y8, X1
-	VORPS        X1, X8, X1
+	VADDPS       Y7, Y6, Y7
+	VEXTRACTF128 $0x01, Y0, X1
+	VMINPS       X0, X1, X1
 	VUNPCKHPD    X1, X1, X2
-	VORPS        X2, X1, X2
-	VMOVSHDUP    X2, X1
-	VORPS        X1, X2, X1
-	VANDPS       32(AX), Y0, Y0
-	VMOVUPS      64(AX), Y2
-	VANDPS       Y1, Y2, Y1
-	VORPS        Y1, Y0, Y1
+	VMINPS       X1, X2, X1
+	VMOVSHDUP    X1, X2
+	VMINPS       X1, X2, X1
+	VCMPPS       $0x00, Y7, Y7, Y7
+	VXORPS       X2, X2, X2
+	VCMPPS       $0x04, Y2, Y0, Y2
+	VANDPS       Y2, Y7, Y2
+	VMOVMSKPS    Y2, BX
+	CMPL         BX, $0x000000ff
+	JNE          again1
 	VMOVSS       X1, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+again1:
+	VBROADCASTSS (CX), Y0
+	VBROADCASTSS (CX), Y2
+	VBROADCASTSS (CX), Y3
+	VBROADCASTSS (CX), Y4
+	VMOVUPS      (AX), Y5
+	VMOVUPS      (AX), Y6
+	VMOVUPS      (AX), Y7
+	VMOVUPS      (AX), Y8
+	MOVQ         DX, DX
+	CMPQ         DX, $+8
+	JLT          short13
+	LEAQ         (CX)(DX*4), BX
+	VMOVUPS      -32(BX), Y9
+	VORPS        Y9, Y9, Y10
+	VORPS        Y10, Y4, Y4
+	VMOVUPS      (AX), Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VADDPS       Y10, Y8, Y8
+	CMPQ         DX, $+128
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
+	VMOVUPS     (CX), Y9
+	VMOVUPS     32(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y0, Y0
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y2, Y2
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y6, Y6
+	VMOVUPS     128(CX), Y9
+	VMOVUPS     160(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y3, Y3
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y7, Y7
+	VMOVUPS     192(CX), Y9
+	VMOVUPS     224(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y4, Y4
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y8, Y8
+	VMOVUPS     256(CX), Y9
+	VMOVUPS     288(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y0, Y0
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	VMOVUPS     320(CX), Y9
+	VMOVUPS     352(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y2, Y2
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y6, Y6
+	VMOVUPS     384(CX), Y9
+	VMOVUPS     416(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y3, Y3
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y7, Y7
+	VMOVUPS     448(CX), Y9
+	VMOVUPS     480(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y4, Y4
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y8, Y8
+	ADDQ        $+512, CX
+	ADDQ        $-128, DX
+	CMPQ        DX, $+128
+	JGE         loop16
+
+end15:
+	CMPQ    DX, $+32
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS     (CX), Y9
+	VMOVUPS     32(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y0, Y0
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	VMOVUPS     64(CX), Y9
+	VMOVUPS     96(CX), Y10
+	VORPS       Y10, Y9, Y11
+	VORPS       Y11, Y2, Y2
+	VFMADD213PS (AX), Y10, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y6, Y6
+	ADDQ        $+128, CX
+	ADDQ        $-32, DX
+	CMPQ        DX, $+32
+	JGE         loop18
+
+end17:
+	CMPQ    DX, $+8
+	JLT     end19
+	PCALIGN $0x40
+
+loop20:
+	VMOVUPS     (CX), Y9
+	VORPS       Y9, Y9, Y10
+	VORPS       Y10, Y0, Y0
+	VMOVUPS     (AX), Y10
+	VFMADD231PS Y9, Y9, Y10
+	VFMADD231PS Y9, Y9, Y10
+	VADDPS      Y10, Y5, Y5
+	ADDQ        $+32, CX
+	ADDQ        $-8, DX
+	CMPQ        DX, $+8
+	JGE         loop20
+
+end19:
+	JMP done14
+
+short13:
+	CMPQ DX, $+1
+	JLT  end21
+
+loop22:
+	VBROADCASTSS (CX), Y9
+	VORPS        Y9, Y9, Y10
+	VORPS        Y10, Y0, Y0
+	VMOVUPS      (AX), Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VADDPS       Y10, Y5, Y5
+	ADDQ         $+4, CX
+	ADDQ         $-1, DX
+	CMPQ         DX, $+1
+	JGE          loop22
+
+end21:
+done14:
+	VORPS        Y3, Y0, Y3
+	VORPS        Y4, Y2, Y4
+	VORPS        Y4, Y3, Y4
+	VADDPS       Y7, Y5, Y7
+	VADDPS       Y8, Y6, Y8
+	VADDPS       Y8, Y7, Y8
+	VCMPPS       $0x00, Y8, Y8, Y8
+	VMOVMSKPS    Y8, CX
+	CMPL         CX, $0x000000ff
+	JNE          nan2
+	VEXTRACTF128 $0x01, Y4, X0
+	VORPS        X0, X4, X0
+	VUNPCKHPD    X0, X0, X2
+	VORPS        X2, X0, X2
+	VMOVSHDUP    X2, X0
+	VORPS        X0, X2, X0
+	VANDPS       32(AX), Y1, Y1
+	VMOVUPS      64(AX), Y2
+	VANDPS       Y0, Y2, Y0
+	VORPS        Y0, Y1, Y0
+	VMOVSS       X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+nan2:
 	VMOVUPS 96(AX), Y0
 	VMOVSS  X0, ret+16(FP)
 	VZEROUPPER

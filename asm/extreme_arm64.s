@@ -20,65 +20,131 @@ TEXT ·MaxF64(SB), NOSPLIT, $0-24
 	FMOVD 0(R0), F6
 	VDUP V6.D[0], V7.D2
 	VDUP V6.D[0], V6.D2
+	ADD $0, R0, R0
+	ADD $0, R1, R1
 	CMP $4, R1
 	BLT short1
 	ADD R1<<3, R0, R2
 	FLDPQ -32(R2), (F8, F9)
-	WORD $0x4e68f400 // fmax v0.2d, v0.2d, v8.2d
-	WORD $0x4e69f421 // fmax v1.2d, v1.2d, v9.2d
-	CMP $16, R1
-	BLT end4
+	WORD $0x4e68f508 // fmax v8.2d, v8.2d, v8.2d
+	WORD $0x4e69f529 // fmax v9.2d, v9.2d, v9.2d
+	WORD $0x4e68f4c6 // fmax v6.2d, v6.2d, v8.2d
+	WORD $0x4e69f4e7 // fmax v7.2d, v7.2d, v9.2d
+	CMP $64, R1
+	BLT end3
 
-loop5:
+loop4:
 	FLDPQ 0(R0), (F8, F9)
 	FLDPQ 32(R0), (F10, F11)
-	FLDPQ 64(R0), (F12, F13)
-	FLDPQ 96(R0), (F14, F15)
-	WORD $0x4e68f400 // fmax v0.2d, v0.2d, v8.2d
-	WORD $0x4e69f421 // fmax v1.2d, v1.2d, v9.2d
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af400 // fmax v0.2d, v0.2d, v10.2d
+	WORD $0x4e6bf421 // fmax v1.2d, v1.2d, v11.2d
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
 	WORD $0x4e6af442 // fmax v2.2d, v2.2d, v10.2d
 	WORD $0x4e6bf463 // fmax v3.2d, v3.2d, v11.2d
-	WORD $0x4e6cf484 // fmax v4.2d, v4.2d, v12.2d
-	WORD $0x4e6df4a5 // fmax v5.2d, v5.2d, v13.2d
-	WORD $0x4e6ef4c6 // fmax v6.2d, v6.2d, v14.2d
-	WORD $0x4e6ff4e7 // fmax v7.2d, v7.2d, v15.2d
+	FLDPQ 128(R0), (F8, F9)
+	FLDPQ 160(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af484 // fmax v4.2d, v4.2d, v10.2d
+	WORD $0x4e6bf4a5 // fmax v5.2d, v5.2d, v11.2d
+	FLDPQ 192(R0), (F8, F9)
+	FLDPQ 224(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af4c6 // fmax v6.2d, v6.2d, v10.2d
+	WORD $0x4e6bf4e7 // fmax v7.2d, v7.2d, v11.2d
+	FLDPQ 256(R0), (F8, F9)
+	FLDPQ 288(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af400 // fmax v0.2d, v0.2d, v10.2d
+	WORD $0x4e6bf421 // fmax v1.2d, v1.2d, v11.2d
+	FLDPQ 320(R0), (F8, F9)
+	FLDPQ 352(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af442 // fmax v2.2d, v2.2d, v10.2d
+	WORD $0x4e6bf463 // fmax v3.2d, v3.2d, v11.2d
+	FLDPQ 384(R0), (F8, F9)
+	FLDPQ 416(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af484 // fmax v4.2d, v4.2d, v10.2d
+	WORD $0x4e6bf4a5 // fmax v5.2d, v5.2d, v11.2d
+	FLDPQ 448(R0), (F8, F9)
+	FLDPQ 480(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af4c6 // fmax v6.2d, v6.2d, v10.2d
+	WORD $0x4e6bf4e7 // fmax v7.2d, v7.2d, v11.2d
+	ADD $512, R0, R0
+	SUB $64, R1, R1
+	CMP $64, R1
+	BGE loop4
+
+end3:
+	CMP $16, R1
+	BLT end5
+
+loop6:
+	FLDPQ 0(R0), (F8, F9)
+	FLDPQ 32(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af400 // fmax v0.2d, v0.2d, v10.2d
+	WORD $0x4e6bf421 // fmax v1.2d, v1.2d, v11.2d
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4e6af50a // fmax v10.2d, v8.2d, v10.2d
+	WORD $0x4e6bf52b // fmax v11.2d, v9.2d, v11.2d
+	WORD $0x4e6af442 // fmax v2.2d, v2.2d, v10.2d
+	WORD $0x4e6bf463 // fmax v3.2d, v3.2d, v11.2d
 	ADD $128, R0, R0
 	SUB $16, R1, R1
 	CMP $16, R1
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
 	CMP $4, R1
-	BLT end6
+	BLT end7
 
-loop7:
+loop8:
 	FLDPQ 0(R0), (F8, F9)
+	WORD $0x4e68f508 // fmax v8.2d, v8.2d, v8.2d
+	WORD $0x4e69f529 // fmax v9.2d, v9.2d, v9.2d
 	WORD $0x4e68f400 // fmax v0.2d, v0.2d, v8.2d
 	WORD $0x4e69f421 // fmax v1.2d, v1.2d, v9.2d
 	ADD $32, R0, R0
 	SUB $4, R1, R1
 	CMP $4, R1
-	BGE loop7
+	BGE loop8
 
-end6:
+end7:
 	B done2
 
 short1:
 	CMP $1, R1
-	BLT end8
+	BLT end9
 
-loop9:
+loop10:
 	FMOVD 0(R0), F8
 	VDUP V8.D[0], V9.D2
 	VDUP V8.D[0], V8.D2
+	WORD $0x4e68f508 // fmax v8.2d, v8.2d, v8.2d
+	WORD $0x4e69f529 // fmax v9.2d, v9.2d, v9.2d
 	WORD $0x4e68f400 // fmax v0.2d, v0.2d, v8.2d
 	WORD $0x4e69f421 // fmax v1.2d, v1.2d, v9.2d
 	ADD $8, R0, R0
 	SUB $1, R1, R1
 	CMP $1, R1
-	BGE loop9
+	BGE loop10
 
-end8:
+end9:
 
 done2:
 	WORD $0x4e64f404 // fmax v4.2d, v0.2d, v4.2d
@@ -110,65 +176,131 @@ TEXT ·MaxF32(SB), NOSPLIT, $0-20
 	FMOVS 0(R0), F6
 	VDUP V6.S[0], V7.S4
 	VDUP V6.S[0], V6.S4
+	ADD $0, R0, R0
+	ADD $0, R1, R1
 	CMP $8, R1
 	BLT short1
 	ADD R1<<2, R0, R2
 	FLDPQ -32(R2), (F8, F9)
-	WORD $0x4e28f400 // fmax v0.4s, v0.4s, v8.4s
-	WORD $0x4e29f421 // fmax v1.4s, v1.4s, v9.4s
-	CMP $32, R1
-	BLT end4
+	WORD $0x4e28f508 // fmax v8.4s, v8.4s, v8.4s
+	WORD $0x4e29f529 // fmax v9.4s, v9.4s, v9.4s
+	WORD $0x4e28f4c6 // fmax v6.4s, v6.4s, v8.4s
+	WORD $0x4e29f4e7 // fmax v7.4s, v7.4s, v9.4s
+	CMP $128, R1
+	BLT end3
 
-loop5:
+loop4:
 	FLDPQ 0(R0), (F8, F9)
 	FLDPQ 32(R0), (F10, F11)
-	FLDPQ 64(R0), (F12, F13)
-	FLDPQ 96(R0), (F14, F15)
-	WORD $0x4e28f400 // fmax v0.4s, v0.4s, v8.4s
-	WORD $0x4e29f421 // fmax v1.4s, v1.4s, v9.4s
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af400 // fmax v0.4s, v0.4s, v10.4s
+	WORD $0x4e2bf421 // fmax v1.4s, v1.4s, v11.4s
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
 	WORD $0x4e2af442 // fmax v2.4s, v2.4s, v10.4s
 	WORD $0x4e2bf463 // fmax v3.4s, v3.4s, v11.4s
-	WORD $0x4e2cf484 // fmax v4.4s, v4.4s, v12.4s
-	WORD $0x4e2df4a5 // fmax v5.4s, v5.4s, v13.4s
-	WORD $0x4e2ef4c6 // fmax v6.4s, v6.4s, v14.4s
-	WORD $0x4e2ff4e7 // fmax v7.4s, v7.4s, v15.4s
+	FLDPQ 128(R0), (F8, F9)
+	FLDPQ 160(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af484 // fmax v4.4s, v4.4s, v10.4s
+	WORD $0x4e2bf4a5 // fmax v5.4s, v5.4s, v11.4s
+	FLDPQ 192(R0), (F8, F9)
+	FLDPQ 224(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af4c6 // fmax v6.4s, v6.4s, v10.4s
+	WORD $0x4e2bf4e7 // fmax v7.4s, v7.4s, v11.4s
+	FLDPQ 256(R0), (F8, F9)
+	FLDPQ 288(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af400 // fmax v0.4s, v0.4s, v10.4s
+	WORD $0x4e2bf421 // fmax v1.4s, v1.4s, v11.4s
+	FLDPQ 320(R0), (F8, F9)
+	FLDPQ 352(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af442 // fmax v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bf463 // fmax v3.4s, v3.4s, v11.4s
+	FLDPQ 384(R0), (F8, F9)
+	FLDPQ 416(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af484 // fmax v4.4s, v4.4s, v10.4s
+	WORD $0x4e2bf4a5 // fmax v5.4s, v5.4s, v11.4s
+	FLDPQ 448(R0), (F8, F9)
+	FLDPQ 480(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af4c6 // fmax v6.4s, v6.4s, v10.4s
+	WORD $0x4e2bf4e7 // fmax v7.4s, v7.4s, v11.4s
+	ADD $512, R0, R0
+	SUB $128, R1, R1
+	CMP $128, R1
+	BGE loop4
+
+end3:
+	CMP $32, R1
+	BLT end5
+
+loop6:
+	FLDPQ 0(R0), (F8, F9)
+	FLDPQ 32(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af400 // fmax v0.4s, v0.4s, v10.4s
+	WORD $0x4e2bf421 // fmax v1.4s, v1.4s, v11.4s
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4e2af50a // fmax v10.4s, v8.4s, v10.4s
+	WORD $0x4e2bf52b // fmax v11.4s, v9.4s, v11.4s
+	WORD $0x4e2af442 // fmax v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bf463 // fmax v3.4s, v3.4s, v11.4s
 	ADD $128, R0, R0
 	SUB $32, R1, R1
 	CMP $32, R1
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
 	CMP $8, R1
-	BLT end6
+	BLT end7
 
-loop7:
+loop8:
 	FLDPQ 0(R0), (F8, F9)
+	WORD $0x4e28f508 // fmax v8.4s, v8.4s, v8.4s
+	WORD $0x4e29f529 // fmax v9.4s, v9.4s, v9.4s
 	WORD $0x4e28f400 // fmax v0.4s, v0.4s, v8.4s
 	WORD $0x4e29f421 // fmax v1.4s, v1.4s, v9.4s
 	ADD $32, R0, R0
 	SUB $8, R1, R1
 	CMP $8, R1
-	BGE loop7
+	BGE loop8
 
-end6:
+end7:
 	B done2
 
 short1:
 	CMP $1, R1
-	BLT end8
+	BLT end9
 
-loop9:
+loop10:
 	FMOVS 0(R0), F8
 	VDUP V8.S[0], V9.S4
 	VDUP V8.S[0], V8.S4
+	WORD $0x4e28f508 // fmax v8.4s, v8.4s, v8.4s
+	WORD $0x4e29f529 // fmax v9.4s, v9.4s, v9.4s
 	WORD $0x4e28f400 // fmax v0.4s, v0.4s, v8.4s
 	WORD $0x4e29f421 // fmax v1.4s, v1.4s, v9.4s
 	ADD $4, R0, R0
 	SUB $1, R1, R1
 	CMP $1, R1
-	BGE loop9
+	BGE loop10
 
-end8:
+end9:
 
 done2:
 	WORD $0x4e24f404 // fmax v4.4s, v0.4s, v4.4s
@@ -202,65 +334,131 @@ TEXT ·MinF64(SB), NOSPLIT, $0-24
 	FMOVD 0(R0), F6
 	VDUP V6.D[0], V7.D2
 	VDUP V6.D[0], V6.D2
+	ADD $0, R0, R0
+	ADD $0, R1, R1
 	CMP $4, R1
 	BLT short1
 	ADD R1<<3, R0, R2
 	FLDPQ -32(R2), (F8, F9)
-	WORD $0x4ee8f400 // fmin v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9f421 // fmin v1.2d, v1.2d, v9.2d
-	CMP $16, R1
-	BLT end4
+	WORD $0x4ee8f508 // fmin v8.2d, v8.2d, v8.2d
+	WORD $0x4ee9f529 // fmin v9.2d, v9.2d, v9.2d
+	WORD $0x4ee8f4c6 // fmin v6.2d, v6.2d, v8.2d
+	WORD $0x4ee9f4e7 // fmin v7.2d, v7.2d, v9.2d
+	CMP $64, R1
+	BLT end3
 
-loop5:
+loop4:
 	FLDPQ 0(R0), (F8, F9)
 	FLDPQ 32(R0), (F10, F11)
-	FLDPQ 64(R0), (F12, F13)
-	FLDPQ 96(R0), (F14, F15)
-	WORD $0x4ee8f400 // fmin v0.2d, v0.2d, v8.2d
-	WORD $0x4ee9f421 // fmin v1.2d, v1.2d, v9.2d
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf400 // fmin v0.2d, v0.2d, v10.2d
+	WORD $0x4eebf421 // fmin v1.2d, v1.2d, v11.2d
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
 	WORD $0x4eeaf442 // fmin v2.2d, v2.2d, v10.2d
 	WORD $0x4eebf463 // fmin v3.2d, v3.2d, v11.2d
-	WORD $0x4eecf484 // fmin v4.2d, v4.2d, v12.2d
-	WORD $0x4eedf4a5 // fmin v5.2d, v5.2d, v13.2d
-	WORD $0x4eeef4c6 // fmin v6.2d, v6.2d, v14.2d
-	WORD $0x4eeff4e7 // fmin v7.2d, v7.2d, v15.2d
+	FLDPQ 128(R0), (F8, F9)
+	FLDPQ 160(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf484 // fmin v4.2d, v4.2d, v10.2d
+	WORD $0x4eebf4a5 // fmin v5.2d, v5.2d, v11.2d
+	FLDPQ 192(R0), (F8, F9)
+	FLDPQ 224(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf4c6 // fmin v6.2d, v6.2d, v10.2d
+	WORD $0x4eebf4e7 // fmin v7.2d, v7.2d, v11.2d
+	FLDPQ 256(R0), (F8, F9)
+	FLDPQ 288(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf400 // fmin v0.2d, v0.2d, v10.2d
+	WORD $0x4eebf421 // fmin v1.2d, v1.2d, v11.2d
+	FLDPQ 320(R0), (F8, F9)
+	FLDPQ 352(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf442 // fmin v2.2d, v2.2d, v10.2d
+	WORD $0x4eebf463 // fmin v3.2d, v3.2d, v11.2d
+	FLDPQ 384(R0), (F8, F9)
+	FLDPQ 416(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf484 // fmin v4.2d, v4.2d, v10.2d
+	WORD $0x4eebf4a5 // fmin v5.2d, v5.2d, v11.2d
+	FLDPQ 448(R0), (F8, F9)
+	FLDPQ 480(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf4c6 // fmin v6.2d, v6.2d, v10.2d
+	WORD $0x4eebf4e7 // fmin v7.2d, v7.2d, v11.2d
+	ADD $512, R0, R0
+	SUB $64, R1, R1
+	CMP $64, R1
+	BGE loop4
+
+end3:
+	CMP $16, R1
+	BLT end5
+
+loop6:
+	FLDPQ 0(R0), (F8, F9)
+	FLDPQ 32(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf400 // fmin v0.2d, v0.2d, v10.2d
+	WORD $0x4eebf421 // fmin v1.2d, v1.2d, v11.2d
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4eeaf50a // fmin v10.2d, v8.2d, v10.2d
+	WORD $0x4eebf52b // fmin v11.2d, v9.2d, v11.2d
+	WORD $0x4eeaf442 // fmin v2.2d, v2.2d, v10.2d
+	WORD $0x4eebf463 // fmin v3.2d, v3.2d, v11.2d
 	ADD $128, R0, R0
 	SUB $16, R1, R1
 	CMP $16, R1
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
 	CMP $4, R1
-	BLT end6
+	BLT end7
 
-loop7:
+loop8:
 	FLDPQ 0(R0), (F8, F9)
+	WORD $0x4ee8f508 // fmin v8.2d, v8.2d, v8.2d
+	WORD $0x4ee9f529 // fmin v9.2d, v9.2d, v9.2d
 	WORD $0x4ee8f400 // fmin v0.2d, v0.2d, v8.2d
 	WORD $0x4ee9f421 // fmin v1.2d, v1.2d, v9.2d
 	ADD $32, R0, R0
 	SUB $4, R1, R1
 	CMP $4, R1
-	BGE loop7
+	BGE loop8
 
-end6:
+end7:
 	B done2
 
 short1:
 	CMP $1, R1
-	BLT end8
+	BLT end9
 
-loop9:
+loop10:
 	FMOVD 0(R0), F8
 	VDUP V8.D[0], V9.D2
 	VDUP V8.D[0], V8.D2
+	WORD $0x4ee8f508 // fmin v8.2d, v8.2d, v8.2d
+	WORD $0x4ee9f529 // fmin v9.2d, v9.2d, v9.2d
 	WORD $0x4ee8f400 // fmin v0.2d, v0.2d, v8.2d
 	WORD $0x4ee9f421 // fmin v1.2d, v1.2d, v9.2d
 	ADD $8, R0, R0
 	SUB $1, R1, R1
 	CMP $1, R1
-	BGE loop9
+	BGE loop10
 
-end8:
+end9:
 
 done2:
 	WORD $0x4ee4f404 // fmin v4.2d, v0.2d, v4.2d
@@ -292,65 +490,131 @@ TEXT ·MinF32(SB), NOSPLIT, $0-20
 	FMOVS 0(R0), F6
 	VDUP V6.S[0], V7.S4
 	VDUP V6.S[0], V6.S4
+	ADD $0, R0, R0
+	ADD $0, R1, R1
 	CMP $8, R1
 	BLT short1
 	ADD R1<<2, R0, R2
 	FLDPQ -32(R2), (F8, F9)
-	WORD $0x4ea8f400 // fmin v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9f421 // fmin v1.4s, v1.4s, v9.4s
-	CMP $32, R1
-	BLT end4
+	WORD $0x4ea8f508 // fmin v8.4s, v8.4s, v8.4s
+	WORD $0x4ea9f529 // fmin v9.4s, v9.4s, v9.4s
+	WORD $0x4ea8f4c6 // fmin v6.4s, v6.4s, v8.4s
+	WORD $0x4ea9f4e7 // fmin v7.4s, v7.4s, v9.4s
+	CMP $128, R1
+	BLT end3
 
-loop5:
+loop4:
 	FLDPQ 0(R0), (F8, F9)
 	FLDPQ 32(R0), (F10, F11)
-	FLDPQ 64(R0), (F12, F13)
-	FLDPQ 96(R0), (F14, F15)
-	WORD $0x4ea8f400 // fmin v0.4s, v0.4s, v8.4s
-	WORD $0x4ea9f421 // fmin v1.4s, v1.4s, v9.4s
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf400 // fmin v0.4s, v0.4s, v10.4s
+	WORD $0x4eabf421 // fmin v1.4s, v1.4s, v11.4s
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
 	WORD $0x4eaaf442 // fmin v2.4s, v2.4s, v10.4s
 	WORD $0x4eabf463 // fmin v3.4s, v3.4s, v11.4s
-	WORD $0x4eacf484 // fmin v4.4s, v4.4s, v12.4s
-	WORD $0x4eadf4a5 // fmin v5.4s, v5.4s, v13.4s
-	WORD $0x4eaef4c6 // fmin v6.4s, v6.4s, v14.4s
-	WORD $0x4eaff4e7 // fmin v7.4s, v7.4s, v15.4s
+	FLDPQ 128(R0), (F8, F9)
+	FLDPQ 160(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf484 // fmin v4.4s, v4.4s, v10.4s
+	WORD $0x4eabf4a5 // fmin v5.4s, v5.4s, v11.4s
+	FLDPQ 192(R0), (F8, F9)
+	FLDPQ 224(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf4c6 // fmin v6.4s, v6.4s, v10.4s
+	WORD $0x4eabf4e7 // fmin v7.4s, v7.4s, v11.4s
+	FLDPQ 256(R0), (F8, F9)
+	FLDPQ 288(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf400 // fmin v0.4s, v0.4s, v10.4s
+	WORD $0x4eabf421 // fmin v1.4s, v1.4s, v11.4s
+	FLDPQ 320(R0), (F8, F9)
+	FLDPQ 352(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf442 // fmin v2.4s, v2.4s, v10.4s
+	WORD $0x4eabf463 // fmin v3.4s, v3.4s, v11.4s
+	FLDPQ 384(R0), (F8, F9)
+	FLDPQ 416(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf484 // fmin v4.4s, v4.4s, v10.4s
+	WORD $0x4eabf4a5 // fmin v5.4s, v5.4s, v11.4s
+	FLDPQ 448(R0), (F8, F9)
+	FLDPQ 480(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf4c6 // fmin v6.4s, v6.4s, v10.4s
+	WORD $0x4eabf4e7 // fmin v7.4s, v7.4s, v11.4s
+	ADD $512, R0, R0
+	SUB $128, R1, R1
+	CMP $128, R1
+	BGE loop4
+
+end3:
+	CMP $32, R1
+	BLT end5
+
+loop6:
+	FLDPQ 0(R0), (F8, F9)
+	FLDPQ 32(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf400 // fmin v0.4s, v0.4s, v10.4s
+	WORD $0x4eabf421 // fmin v1.4s, v1.4s, v11.4s
+	FLDPQ 64(R0), (F8, F9)
+	FLDPQ 96(R0), (F10, F11)
+	WORD $0x4eaaf50a // fmin v10.4s, v8.4s, v10.4s
+	WORD $0x4eabf52b // fmin v11.4s, v9.4s, v11.4s
+	WORD $0x4eaaf442 // fmin v2.4s, v2.4s, v10.4s
+	WORD $0x4eabf463 // fmin v3.4s, v3.4s, v11.4s
 	ADD $128, R0, R0
 	SUB $32, R1, R1
 	CMP $32, R1
-	BGE loop5
+	BGE loop6
 
-end4:
+end5:
 	CMP $8, R1
-	BLT end6
+	BLT end7
 
-loop7:
+loop8:
 	FLDPQ 0(R0), (F8, F9)
+	WORD $0x4ea8f508 // fmin v8.4s, v8.4s, v8.4s
+	WORD $0x4ea9f529 // fmin v9.4s, v9.4s, v9.4s
 	WORD $0x4ea8f400 // fmin v0.4s, v0.4s, v8.4s
 	WORD $0x4ea9f421 // fmin v1.4s, v1.4s, v9.4s
 	ADD $32, R0, R0
 	SUB $8, R1, R1
 	CMP $8, R1
-	BGE loop7
+	BGE loop8
 
-end6:
+end7:
 	B done2
 
 short1:
 	CMP $1, R1
-	BLT end8
+	BLT end9
 
-loop9:
+loop10:
 	FMOVS 0(R0), F8
 	VDUP V8.S[0], V9.S4
 	VDUP V8.S[0], V8.S4
+	WORD $0x4ea8f508 // fmin v8.4s, v8.4s, v8.4s
+	WORD $0x4ea9f529 // fmin v9.4s, v9.4s, v9.4s
 	WORD $0x4ea8f400 // fmin v0.4s, v0.4s, v8.4s
 	WORD $0x4ea9f421 // fmin v1.4s, v1.4s, v9.4s
 	ADD $4, R0, R0
 	SUB $1, R1, R1
 	CMP $1, R1
-	BGE loop9
+	BGE loop10
 
-end8:
+end9:
 
 done2:
 	WORD $0x4ea4f404 // fmin v4.4s, v0.4s, v4.4s

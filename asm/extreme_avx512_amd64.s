@@ -17,143 +17,324 @@ TEXT ·MaxF64AVX512(SB), NOSPLIT, $0-24
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSD (CX), Z0
-	VPBROADCASTQ (AX), Z1
+	VBROADCASTSD (CX), Z1
 	VBROADCASTSD (CX), Z2
-	VPBROADCASTQ (AX), Z3
-	VBROADCASTSD (CX), Z4
+	VBROADCASTSD (CX), Z3
+	VPBROADCASTQ (AX), Z4
 	VPBROADCASTQ (AX), Z5
-	VBROADCASTSD (CX), Z6
+	VPBROADCASTQ (AX), Z6
 	VPBROADCASTQ (AX), Z7
-	VBROADCASTSD (CX), Z8
-	VPBROADCASTQ (AX), Z9
-	VBROADCASTSD (CX), Z10
-	VPBROADCASTQ (AX), Z11
-	VBROADCASTSD (CX), Z12
-	VPBROADCASTQ (AX), Z13
-	VBROADCASTSD (CX), Z14
-	VPBROADCASTQ (AX), Z15
-	VBROADCASTSD (CX), Z16
-	CMPQ         DX, $+8
-	JLT          short1
-	LEAQ         (CX)(DX*8), BX
-	VMOVUPS      -64(BX), Z17
-	VMAXPD       Z0, Z17, Z0
-	VFMADD231PD  Z17, Z17, Z1
-	VANDPD       Z17, Z16, Z16
-	CMPQ         DX, $+64
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+8
+	JLT          short3
+	LEAQ         (BX)(SI*8), DI
+	VMOVUPS      -64(DI), Z8
+	VMAXPD       Z8, Z8, Z9
+	VMAXPD       Z3, Z9, Z3
+	VFMADD231PD  Z8, Z8, Z7
+	CMPQ         SI, $+128
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
-	VMOVUPS     (CX), Z17
-	VMOVUPS     64(CX), Z18
-	VMOVUPS     128(CX), Z19
-	VMOVUPS     192(CX), Z20
-	VMOVUPS     256(CX), Z21
-	VMOVUPS     320(CX), Z22
-	VMOVUPS     384(CX), Z23
-	VMOVUPS     448(CX), Z24
-	VMAXPD      Z0, Z17, Z0
-	VMAXPD      Z2, Z18, Z2
-	VMAXPD      Z4, Z19, Z4
-	VMAXPD      Z6, Z20, Z6
-	VMAXPD      Z8, Z21, Z8
-	VMAXPD      Z10, Z22, Z10
-	VMAXPD      Z12, Z23, Z12
-	VMAXPD      Z14, Z24, Z14
-	VFMADD231PD Z17, Z17, Z1
-	VFMADD231PD Z18, Z18, Z3
-	VFMADD231PD Z19, Z19, Z5
-	VFMADD231PD Z20, Z20, Z7
-	VFMADD231PD Z21, Z21, Z9
-	VFMADD231PD Z22, Z22, Z11
-	VFMADD231PD Z23, Z23, Z13
-	VFMADD231PD Z24, Z24, Z15
-	VANDPD      Z21, Z17, Z21
-	VANDPD      Z22, Z18, Z22
-	VANDPD      Z23, Z19, Z23
-	VANDPD      Z24, Z20, Z24
-	VANDPD      Z23, Z21, Z23
-	VANDPD      Z24, Z22, Z24
-	VANDPD      Z24, Z23, Z24
-	VANDPD      Z24, Z16, Z16
-	ADDQ        $+512, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
-	JGE         loop5
+loop6:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z0, Z10, Z0
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z1, Z10, Z1
+	VFMADD231PD Z9, Z8, Z5
+	VMOVUPS     256(BX), Z8
+	VMOVUPS     320(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z2, Z10, Z2
+	VFMADD231PD Z9, Z8, Z6
+	VMOVUPS     384(BX), Z8
+	VMOVUPS     448(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z3, Z10, Z3
+	VFMADD231PD Z9, Z8, Z7
+	VMOVUPS     512(BX), Z8
+	VMOVUPS     576(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z0, Z10, Z0
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS     640(BX), Z8
+	VMOVUPS     704(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z1, Z10, Z1
+	VFMADD231PD Z9, Z8, Z5
+	VMOVUPS     768(BX), Z8
+	VMOVUPS     832(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z2, Z10, Z2
+	VFMADD231PD Z9, Z8, Z6
+	VMOVUPS     896(BX), Z8
+	VMOVUPS     960(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z3, Z10, Z3
+	VFMADD231PD Z9, Z8, Z7
+	ADDQ        $+1024, BX
+	ADDQ        $-128, SI
+	CMPQ        SI, $+128
+	JGE         loop6
 
-end4:
-	CMPQ    DX, $+8
-	JLT     end6
+end5:
+	CMPQ    SI, $+32
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
-	VMOVUPS     (CX), Z17
-	VMAXPD      Z0, Z17, Z0
-	VFMADD231PD Z17, Z17, Z1
-	VANDPD      Z17, Z16, Z16
-	ADDQ        $+64, CX
-	ADDQ        $-8, DX
-	CMPQ        DX, $+8
-	JGE         loop7
+loop8:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z0, Z10, Z0
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMAXPD      Z8, Z9, Z10
+	VMAXPD      Z1, Z10, Z1
+	VFMADD231PD Z9, Z8, Z5
+	ADDQ        $+256, BX
+	ADDQ        $-32, SI
+	CMPQ        SI, $+32
+	JGE         loop8
 
-end6:
-	JMP done2
+end7:
+	CMPQ    SI, $+8
+	JLT     end9
+	PCALIGN $0x40
 
-short1:
-	CMPQ DX, $+1
-	JLT  end8
+loop10:
+	VMOVUPS     (BX), Z8
+	VMAXPD      Z8, Z8, Z9
+	VMAXPD      Z0, Z9, Z0
+	VFMADD231PD Z8, Z8, Z4
+	ADDQ        $+64, BX
+	ADDQ        $-8, SI
+	CMPQ        SI, $+8
+	JGE         loop10
 
-loop9:
-	VBROADCASTSD (CX), Z17
-	VMAXPD       Z0, Z17, Z0
-	VFMADD231PD  Z17, Z17, Z1
-	VANDPD       Z17, Z16, Z16
-	ADDQ         $+8, CX
-	ADDQ         $-1, DX
-	CMPQ         DX, $+1
-	JGE          loop9
+end9:
+	JMP done4
 
-end8:
-done2:
-	VMAXPD        Z0, Z8, Z0
-	VMAXPD        Z2, Z10, Z2
-	VMAXPD        Z4, Z12, Z4
-	VMAXPD        Z6, Z14, Z6
-	VMAXPD        Z0, Z4, Z0
-	VMAXPD        Z2, Z6, Z2
+short3:
+	CMPQ SI, $+1
+	JLT  end11
+
+loop12:
+	VBROADCASTSD (BX), Z8
+	VMAXPD       Z8, Z8, Z9
+	VMAXPD       Z0, Z9, Z0
+	VFMADD231PD  Z8, Z8, Z4
+	ADDQ         $+8, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
+
+end11:
+done4:
 	VMAXPD        Z0, Z2, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y2
-	VMAXPD        Y0, Y2, Y0
-	VEXTRACTF32X4 $0x01, Y0, X2
-	VMAXPD        X0, X2, X0
-	VUNPCKHPD     X0, X0, X2
-	VMAXPD        X0, X2, X0
-	VADDPD        Z9, Z1, Z9
-	VADDPD        Z11, Z3, Z11
-	VADDPD        Z13, Z5, Z13
-	VADDPD        Z15, Z7, Z15
-	VADDPD        Z13, Z9, Z13
-	VADDPD        Z15, Z11, Z15
-	VADDPD        Z15, Z13, Z15
-	VCMPPD        $0x00, Z15, Z15, K1
-	KORTESTB      K1, K1
-	JCC           nan3
-	VEXTRACTF64X4 $0x01, Z16, Y1
-	VANDPD        Y1, Y16, Y1
+	VMAXPD        Z1, Z3, Z1
+	VMAXPD        Z0, Z1, Z0
+	VADDPD        Z6, Z4, Z6
+	VADDPD        Z7, Z5, Z7
+	VADDPD        Z7, Z6, Z7
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y0, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X2
-	VANDPD        X2, X1, X2
-	VUNPCKHPD     X2, X2, X1
-	VANDPD        X1, X2, X1
-	VANDPD.BCST   8(AX), Z0, Z0
-	VPBROADCASTQ  16(AX), Z2
-	VANDPD        Z1, Z2, Z1
-	VORPD         Z1, Z0, Z1
+	VMAXPD        X1, X2, X1
+	VUNPCKHPD     X1, X1, X2
+	VMAXPD        X1, X2, X1
+	VCMPPD        $0x00, Z7, Z7, K1
+	VXORPS        X2, X2, X2
+	VCMPPD        $0x04, Z2, Z0, K2
+	KANDW         K2, K1, K2
+	KORTESTB      K2, K2
+	JCC           again1
 	VMOVSD        X1, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+again1:
+	VBROADCASTSD (CX), Z0
+	VBROADCASTSD (CX), Z2
+	VBROADCASTSD (CX), Z3
+	VBROADCASTSD (CX), Z4
+	VPBROADCASTQ (AX), Z5
+	VPBROADCASTQ (AX), Z6
+	VPBROADCASTQ (AX), Z7
+	VPBROADCASTQ (AX), Z8
+	MOVQ         DX, DX
+	CMPQ         DX, $+8
+	JLT          short13
+	LEAQ         (CX)(DX*8), BX
+	VMOVUPS      -64(BX), Z9
+	VANDPD       Z9, Z9, Z10
+	VANDPD       Z10, Z4, Z4
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VADDPD       Z10, Z8, Z8
+	CMPQ         DX, $+128
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z0, Z0
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z2, Z2
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z6, Z6
+	VMOVUPS          256(CX), Z9
+	VMOVUPS          320(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z3, Z3
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z7, Z7
+	VMOVUPS          384(CX), Z9
+	VMOVUPS          448(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z4, Z4
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z8, Z8
+	VMOVUPS          512(CX), Z9
+	VMOVUPS          576(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z0, Z0
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z5, Z5
+	VMOVUPS          640(CX), Z9
+	VMOVUPS          704(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z2, Z2
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z6, Z6
+	VMOVUPS          768(CX), Z9
+	VMOVUPS          832(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z3, Z3
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z7, Z7
+	VMOVUPS          896(CX), Z9
+	VMOVUPS          960(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z4, Z4
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z8, Z8
+	ADDQ             $+1024, CX
+	ADDQ             $-128, DX
+	CMPQ             DX, $+128
+	JGE              loop16
+
+end15:
+	CMPQ    DX, $+32
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z0, Z0
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VANDPD           Z10, Z9, Z11
+	VANDPD           Z11, Z2, Z2
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z6, Z6
+	ADDQ             $+256, CX
+	ADDQ             $-32, DX
+	CMPQ             DX, $+32
+	JGE              loop18
+
+end17:
+	CMPQ    DX, $+8
+	JLT     end19
+	PCALIGN $0x40
+
+loop20:
+	VMOVUPS      (CX), Z9
+	VANDPD       Z9, Z9, Z10
+	VANDPD       Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VADDPD       Z10, Z5, Z5
+	ADDQ         $+64, CX
+	ADDQ         $-8, DX
+	CMPQ         DX, $+8
+	JGE          loop20
+
+end19:
+	JMP done14
+
+short13:
+	CMPQ DX, $+1
+	JLT  end21
+
+loop22:
+	VBROADCASTSD (CX), Z9
+	VANDPD       Z9, Z9, Z10
+	VANDPD       Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VADDPD       Z10, Z5, Z5
+	ADDQ         $+8, CX
+	ADDQ         $-1, DX
+	CMPQ         DX, $+1
+	JGE          loop22
+
+end21:
+done14:
+	VANDPD        Z3, Z0, Z3
+	VANDPD        Z4, Z2, Z4
+	VANDPD        Z4, Z3, Z4
+	VADDPD        Z7, Z5, Z7
+	VADDPD        Z8, Z6, Z8
+	VADDPD        Z8, Z7, Z8
+	VCMPPD        $0x00, Z8, Z8, K1
+	KORTESTB      K1, K1
+	JCC           nan2
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VANDPD        Y0, Y4, Y0
+	VEXTRACTF32X4 $0x01, Y0, X2
+	VANDPD        X2, X0, X2
+	VUNPCKHPD     X2, X2, X0
+	VANDPD        X0, X2, X0
+	VANDPD.BCST   8(AX), Z1, Z1
+	VPBROADCASTQ  16(AX), Z2
+	VANDPD        Z0, Z2, Z0
+	VORPD         Z0, Z1, Z0
+	VMOVSD        X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+nan2:
 	VPBROADCASTQ 24(AX), Z0
 	VMOVSD       X0, ret+16(FP)
 	VZEROUPPER
@@ -172,147 +353,328 @@ TEXT ·MaxF32AVX512(SB), NOSPLIT, $0-20
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSS (CX), Z0
-	VPBROADCASTQ (AX), Z1
+	VBROADCASTSS (CX), Z1
 	VBROADCASTSS (CX), Z2
-	VPBROADCASTQ (AX), Z3
-	VBROADCASTSS (CX), Z4
+	VBROADCASTSS (CX), Z3
+	VPBROADCASTQ (AX), Z4
 	VPBROADCASTQ (AX), Z5
-	VBROADCASTSS (CX), Z6
+	VPBROADCASTQ (AX), Z6
 	VPBROADCASTQ (AX), Z7
-	VBROADCASTSS (CX), Z8
-	VPBROADCASTQ (AX), Z9
-	VBROADCASTSS (CX), Z10
-	VPBROADCASTQ (AX), Z11
-	VBROADCASTSS (CX), Z12
-	VPBROADCASTQ (AX), Z13
-	VBROADCASTSS (CX), Z14
-	VPBROADCASTQ (AX), Z15
-	VBROADCASTSS (CX), Z16
-	CMPQ         DX, $+16
-	JLT          short1
-	LEAQ         (CX)(DX*4), BX
-	VMOVUPS      -64(BX), Z17
-	VMAXPS       Z0, Z17, Z0
-	VFMADD231PS  Z17, Z17, Z1
-	VANDPS       Z17, Z16, Z16
-	CMPQ         DX, $+128
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+16
+	JLT          short3
+	LEAQ         (BX)(SI*4), DI
+	VMOVUPS      -64(DI), Z8
+	VMAXPS       Z8, Z8, Z9
+	VMAXPS       Z3, Z9, Z3
+	VFMADD231PS  Z8, Z8, Z7
+	CMPQ         SI, $+256
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
-	VMOVUPS     (CX), Z17
-	VMOVUPS     64(CX), Z18
-	VMOVUPS     128(CX), Z19
-	VMOVUPS     192(CX), Z20
-	VMOVUPS     256(CX), Z21
-	VMOVUPS     320(CX), Z22
-	VMOVUPS     384(CX), Z23
-	VMOVUPS     448(CX), Z24
-	VMAXPS      Z0, Z17, Z0
-	VMAXPS      Z2, Z18, Z2
-	VMAXPS      Z4, Z19, Z4
-	VMAXPS      Z6, Z20, Z6
-	VMAXPS      Z8, Z21, Z8
-	VMAXPS      Z10, Z22, Z10
-	VMAXPS      Z12, Z23, Z12
-	VMAXPS      Z14, Z24, Z14
-	VFMADD231PS Z17, Z17, Z1
-	VFMADD231PS Z18, Z18, Z3
-	VFMADD231PS Z19, Z19, Z5
-	VFMADD231PS Z20, Z20, Z7
-	VFMADD231PS Z21, Z21, Z9
-	VFMADD231PS Z22, Z22, Z11
-	VFMADD231PS Z23, Z23, Z13
-	VFMADD231PS Z24, Z24, Z15
-	VANDPS      Z21, Z17, Z21
-	VANDPS      Z22, Z18, Z22
-	VANDPS      Z23, Z19, Z23
-	VANDPS      Z24, Z20, Z24
-	VANDPS      Z23, Z21, Z23
-	VANDPS      Z24, Z22, Z24
-	VANDPS      Z24, Z23, Z24
-	VANDPS      Z24, Z16, Z16
-	ADDQ        $+512, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
-	JGE         loop5
+loop6:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z0, Z10, Z0
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z1, Z10, Z1
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPS     256(BX), Z8
+	VMOVUPS     320(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z2, Z10, Z2
+	VFMADD231PS Z9, Z8, Z6
+	VMOVUPS     384(BX), Z8
+	VMOVUPS     448(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z3, Z10, Z3
+	VFMADD231PS Z9, Z8, Z7
+	VMOVUPS     512(BX), Z8
+	VMOVUPS     576(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z0, Z10, Z0
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS     640(BX), Z8
+	VMOVUPS     704(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z1, Z10, Z1
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPS     768(BX), Z8
+	VMOVUPS     832(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z2, Z10, Z2
+	VFMADD231PS Z9, Z8, Z6
+	VMOVUPS     896(BX), Z8
+	VMOVUPS     960(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z3, Z10, Z3
+	VFMADD231PS Z9, Z8, Z7
+	ADDQ        $+1024, BX
+	ADDQ        $-256, SI
+	CMPQ        SI, $+256
+	JGE         loop6
 
-end4:
-	CMPQ    DX, $+16
-	JLT     end6
+end5:
+	CMPQ    SI, $+64
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
-	VMOVUPS     (CX), Z17
-	VMAXPS      Z0, Z17, Z0
-	VFMADD231PS Z17, Z17, Z1
-	VANDPS      Z17, Z16, Z16
-	ADDQ        $+64, CX
-	ADDQ        $-16, DX
-	CMPQ        DX, $+16
-	JGE         loop7
+loop8:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z0, Z10, Z0
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMAXPS      Z8, Z9, Z10
+	VMAXPS      Z1, Z10, Z1
+	VFMADD231PS Z9, Z8, Z5
+	ADDQ        $+256, BX
+	ADDQ        $-64, SI
+	CMPQ        SI, $+64
+	JGE         loop8
 
-end6:
-	JMP done2
+end7:
+	CMPQ    SI, $+16
+	JLT     end9
+	PCALIGN $0x40
 
-short1:
+loop10:
+	VMOVUPS     (BX), Z8
+	VMAXPS      Z8, Z8, Z9
+	VMAXPS      Z0, Z9, Z0
+	VFMADD231PS Z8, Z8, Z4
+	ADDQ        $+64, BX
+	ADDQ        $-16, SI
+	CMPQ        SI, $+16
+	JGE         loop10
+
+end9:
+	JMP done4
+
+short3:
+	CMPQ SI, $+1
+	JLT  end11
+
+loop12:
+	VBROADCASTSS (BX), Z8
+	VMAXPS       Z8, Z8, Z9
+	VMAXPS       Z0, Z9, Z0
+	VFMADD231PS  Z8, Z8, Z4
+	ADDQ         $+4, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
+
+end11:
+done4:
+	VMAXPS        Z0, Z2, Z0
+	VMAXPS        Z1, Z3, Z1
+	VMAXPS        Z0, Z1, Z0
+	VADDPS        Z6, Z4, Z6
+	VADDPS        Z7, Z5, Z7
+	VADDPS        Z7, Z6, Z7
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPS        Y0, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X2
+	VMAXPS        X1, X2, X1
+	VUNPCKHPD     X1, X1, X2
+	VMAXPS        X1, X2, X1
+	VMOVSHDUP     X1, X2
+	VMAXPS        X1, X2, X1
+	VCMPPS        $0x00, Z7, Z7, K1
+	VXORPS        X2, X2, X2
+	VCMPPS        $0x04, Z2, Z0, K2
+	KANDW         K2, K1, K2
+	KORTESTW      K2, K2
+	JCC           again1
+	VMOVSS        X1, ret+16(FP)
+	VZEROUPPER
+	RET
+
+again1:
+	VBROADCASTSS (CX), Z0
+	VBROADCASTSS (CX), Z2
+	VBROADCASTSS (CX), Z3
+	VBROADCASTSS (CX), Z4
+	VPBROADCASTQ (AX), Z5
+	VPBROADCASTQ (AX), Z6
+	VPBROADCASTQ (AX), Z7
+	VPBROADCASTQ (AX), Z8
+	MOVQ         DX, DX
+	CMPQ         DX, $+16
+	JLT          short13
+	LEAQ         (CX)(DX*4), BX
+	VMOVUPS      -64(BX), Z9
+	VANDPS       Z9, Z9, Z10
+	VANDPS       Z10, Z4, Z4
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VADDPS       Z10, Z8, Z8
+	CMPQ         DX, $+256
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z0, Z0
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z2, Z2
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z6, Z6
+	VMOVUPS          256(CX), Z9
+	VMOVUPS          320(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z3, Z3
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z7, Z7
+	VMOVUPS          384(CX), Z9
+	VMOVUPS          448(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z4, Z4
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z8, Z8
+	VMOVUPS          512(CX), Z9
+	VMOVUPS          576(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z0, Z0
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z5, Z5
+	VMOVUPS          640(CX), Z9
+	VMOVUPS          704(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z2, Z2
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z6, Z6
+	VMOVUPS          768(CX), Z9
+	VMOVUPS          832(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z3, Z3
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z7, Z7
+	VMOVUPS          896(CX), Z9
+	VMOVUPS          960(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z4, Z4
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z8, Z8
+	ADDQ             $+1024, CX
+	ADDQ             $-256, DX
+	CMPQ             DX, $+256
+	JGE              loop16
+
+end15:
+	CMPQ    DX, $+64
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z0, Z0
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VANDPS           Z10, Z9, Z11
+	VANDPS           Z11, Z2, Z2
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z6, Z6
+	ADDQ             $+256, CX
+	ADDQ             $-64, DX
+	CMPQ             DX, $+64
+	JGE              loop18
+
+end17:
+	CMPQ    DX, $+16
+	JLT     end19
+	PCALIGN $0x40
+
+loop20:
+	VMOVUPS      (CX), Z9
+	VANDPS       Z9, Z9, Z10
+	VANDPS       Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VADDPS       Z10, Z5, Z5
+	ADDQ         $+64, CX
+	ADDQ         $-16, DX
+	CMPQ         DX, $+16
+	JGE          loop20
+
+end19:
+	JMP done14
+
+short13:
 	CMPQ DX, $+1
-	JLT  end8
+	JLT  end21
 
-loop9:
-	VBROADCASTSS (CX), Z17
-	VMAXPS       Z0, Z17, Z0
-	VFMADD231PS  Z17, Z17, Z1
-	VANDPS       Z17, Z16, Z16
+loop22:
+	VBROADCASTSS (CX), Z9
+	VANDPS       Z9, Z9, Z10
+	VANDPS       Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VADDPS       Z10, Z5, Z5
 	ADDQ         $+4, CX
 	ADDQ         $-1, DX
 	CMPQ         DX, $+1
-	JGE          loop9
+	JGE          loop22
 
-end8:
-done2:
-	VMAXPS        Z0, Z8, Z0
-	VMAXPS        Z2, Z10, Z2
-	VMAXPS        Z4, Z12, Z4
-	VMAXPS        Z6, Z14, Z6
-	VMAXPS        Z0, Z4, Z0
-	VMAXPS        Z2, Z6, Z2
-	VMAXPS        Z0, Z2, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y2
-	VMAXPS        Y0, Y2, Y0
-	VEXTRACTF32X4 $0x01, Y0, X2
-	VMAXPS        X0, X2, X0
-	VUNPCKHPD     X0, X0, X2
-	VMAXPS        X0, X2, X0
-	VMOVSHDUP     X0, X2
-	VMAXPS        X0, X2, X0
-	VADDPS        Z9, Z1, Z9
-	VADDPS        Z11, Z3, Z11
-	VADDPS        Z13, Z5, Z13
-	VADDPS        Z15, Z7, Z15
-	VADDPS        Z13, Z9, Z13
-	VADDPS        Z15, Z11, Z15
-	VADDPS        Z15, Z13, Z15
-	VCMPPS        $0x00, Z15, Z15, K1
+end21:
+done14:
+	VANDPS        Z3, Z0, Z3
+	VANDPS        Z4, Z2, Z4
+	VANDPS        Z4, Z3, Z4
+	VADDPS        Z7, Z5, Z7
+	VADDPS        Z8, Z6, Z8
+	VADDPS        Z8, Z7, Z8
+	VCMPPS        $0x00, Z8, Z8, K1
 	KORTESTW      K1, K1
-	JCC           nan3
-	VEXTRACTF64X4 $0x01, Z16, Y1
-	VANDPS        Y1, Y16, Y1
-	VEXTRACTF32X4 $0x01, Y1, X2
-	VANDPS        X2, X1, X2
-	VUNPCKHPD     X2, X2, X1
-	VANDPS        X1, X2, X1
-	VMOVSHDUP     X1, X2
-	VANDPS        X2, X1, X2
-	VANDPS.BCST   8(AX), Z0, Z0
-	VPBROADCASTQ  16(AX), Z1
-	VANDPS        Z2, Z1, Z2
-	VORPS         Z2, Z0, Z2
+	JCC           nan2
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VANDPS        Y0, Y4, Y0
+	VEXTRACTF32X4 $0x01, Y0, X2
+	VANDPS        X2, X0, X2
+	VUNPCKHPD     X2, X2, X0
+	VANDPS        X0, X2, X0
+	VMOVSHDUP     X0, X2
+	VANDPS        X2, X0, X2
+	VANDPS.BCST   8(AX), Z1, Z1
+	VPBROADCASTQ  16(AX), Z0
+	VANDPS        Z2, Z0, Z2
+	VORPS         Z2, Z1, Z2
 	VMOVSS        X2, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+nan2:
 	VPBROADCASTQ 24(AX), Z0
 	VMOVSS       X0, ret+16(FP)
 	VZEROUPPER
@@ -331,143 +693,324 @@ TEXT ·MinF64AVX512(SB), NOSPLIT, $0-24
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSD (CX), Z0
-	VPBROADCASTQ (AX), Z1
+	VBROADCASTSD (CX), Z1
 	VBROADCASTSD (CX), Z2
-	VPBROADCASTQ (AX), Z3
-	VBROADCASTSD (CX), Z4
+	VBROADCASTSD (CX), Z3
+	VPBROADCASTQ (AX), Z4
 	VPBROADCASTQ (AX), Z5
-	VBROADCASTSD (CX), Z6
+	VPBROADCASTQ (AX), Z6
 	VPBROADCASTQ (AX), Z7
-	VBROADCASTSD (CX), Z8
-	VPBROADCASTQ (AX), Z9
-	VBROADCASTSD (CX), Z10
-	VPBROADCASTQ (AX), Z11
-	VBROADCASTSD (CX), Z12
-	VPBROADCASTQ (AX), Z13
-	VBROADCASTSD (CX), Z14
-	VPBROADCASTQ (AX), Z15
-	VBROADCASTSD (CX), Z16
-	CMPQ         DX, $+8
-	JLT          short1
-	LEAQ         (CX)(DX*8), BX
-	VMOVUPS      -64(BX), Z17
-	VMINPD       Z0, Z17, Z0
-	VFMADD231PD  Z17, Z17, Z1
-	VORPD        Z17, Z16, Z16
-	CMPQ         DX, $+64
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+8
+	JLT          short3
+	LEAQ         (BX)(SI*8), DI
+	VMOVUPS      -64(DI), Z8
+	VMINPD       Z8, Z8, Z9
+	VMINPD       Z3, Z9, Z3
+	VFMADD231PD  Z8, Z8, Z7
+	CMPQ         SI, $+128
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
-	VMOVUPS     (CX), Z17
-	VMOVUPS     64(CX), Z18
-	VMOVUPS     128(CX), Z19
-	VMOVUPS     192(CX), Z20
-	VMOVUPS     256(CX), Z21
-	VMOVUPS     320(CX), Z22
-	VMOVUPS     384(CX), Z23
-	VMOVUPS     448(CX), Z24
-	VMINPD      Z0, Z17, Z0
-	VMINPD      Z2, Z18, Z2
-	VMINPD      Z4, Z19, Z4
-	VMINPD      Z6, Z20, Z6
-	VMINPD      Z8, Z21, Z8
-	VMINPD      Z10, Z22, Z10
-	VMINPD      Z12, Z23, Z12
-	VMINPD      Z14, Z24, Z14
-	VFMADD231PD Z17, Z17, Z1
-	VFMADD231PD Z18, Z18, Z3
-	VFMADD231PD Z19, Z19, Z5
-	VFMADD231PD Z20, Z20, Z7
-	VFMADD231PD Z21, Z21, Z9
-	VFMADD231PD Z22, Z22, Z11
-	VFMADD231PD Z23, Z23, Z13
-	VFMADD231PD Z24, Z24, Z15
-	VORPD       Z21, Z17, Z21
-	VORPD       Z22, Z18, Z22
-	VORPD       Z23, Z19, Z23
-	VORPD       Z24, Z20, Z24
-	VORPD       Z23, Z21, Z23
-	VORPD       Z24, Z22, Z24
-	VORPD       Z24, Z23, Z24
-	VORPD       Z24, Z16, Z16
-	ADDQ        $+512, CX
-	ADDQ        $-64, DX
-	CMPQ        DX, $+64
-	JGE         loop5
+loop6:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z0, Z10, Z0
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z1, Z10, Z1
+	VFMADD231PD Z9, Z8, Z5
+	VMOVUPS     256(BX), Z8
+	VMOVUPS     320(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z2, Z10, Z2
+	VFMADD231PD Z9, Z8, Z6
+	VMOVUPS     384(BX), Z8
+	VMOVUPS     448(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z3, Z10, Z3
+	VFMADD231PD Z9, Z8, Z7
+	VMOVUPS     512(BX), Z8
+	VMOVUPS     576(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z0, Z10, Z0
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS     640(BX), Z8
+	VMOVUPS     704(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z1, Z10, Z1
+	VFMADD231PD Z9, Z8, Z5
+	VMOVUPS     768(BX), Z8
+	VMOVUPS     832(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z2, Z10, Z2
+	VFMADD231PD Z9, Z8, Z6
+	VMOVUPS     896(BX), Z8
+	VMOVUPS     960(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z3, Z10, Z3
+	VFMADD231PD Z9, Z8, Z7
+	ADDQ        $+1024, BX
+	ADDQ        $-128, SI
+	CMPQ        SI, $+128
+	JGE         loop6
 
-end4:
-	CMPQ    DX, $+8
-	JLT     end6
+end5:
+	CMPQ    SI, $+32
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
-	VMOVUPS     (CX), Z17
-	VMINPD      Z0, Z17, Z0
-	VFMADD231PD Z17, Z17, Z1
-	VORPD       Z17, Z16, Z16
-	ADDQ        $+64, CX
-	ADDQ        $-8, DX
-	CMPQ        DX, $+8
-	JGE         loop7
+loop8:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z0, Z10, Z0
+	VFMADD231PD Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMINPD      Z8, Z9, Z10
+	VMINPD      Z1, Z10, Z1
+	VFMADD231PD Z9, Z8, Z5
+	ADDQ        $+256, BX
+	ADDQ        $-32, SI
+	CMPQ        SI, $+32
+	JGE         loop8
 
-end6:
-	JMP done2
+end7:
+	CMPQ    SI, $+8
+	JLT     end9
+	PCALIGN $0x40
 
-short1:
-	CMPQ DX, $+1
-	JLT  end8
+loop10:
+	VMOVUPS     (BX), Z8
+	VMINPD      Z8, Z8, Z9
+	VMINPD      Z0, Z9, Z0
+	VFMADD231PD Z8, Z8, Z4
+	ADDQ        $+64, BX
+	ADDQ        $-8, SI
+	CMPQ        SI, $+8
+	JGE         loop10
 
-loop9:
-	VBROADCASTSD (CX), Z17
-	VMINPD       Z0, Z17, Z0
-	VFMADD231PD  Z17, Z17, Z1
-	VORPD        Z17, Z16, Z16
-	ADDQ         $+8, CX
-	ADDQ         $-1, DX
-	CMPQ         DX, $+1
-	JGE          loop9
+end9:
+	JMP done4
 
-end8:
-done2:
-	VMINPD        Z0, Z8, Z0
-	VMINPD        Z2, Z10, Z2
-	VMINPD        Z4, Z12, Z4
-	VMINPD        Z6, Z14, Z6
-	VMINPD        Z0, Z4, Z0
-	VMINPD        Z2, Z6, Z2
+short3:
+	CMPQ SI, $+1
+	JLT  end11
+
+loop12:
+	VBROADCASTSD (BX), Z8
+	VMINPD       Z8, Z8, Z9
+	VMINPD       Z0, Z9, Z0
+	VFMADD231PD  Z8, Z8, Z4
+	ADDQ         $+8, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
+
+end11:
+done4:
 	VMINPD        Z0, Z2, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y2
-	VMINPD        Y0, Y2, Y0
-	VEXTRACTF32X4 $0x01, Y0, X2
-	VMINPD        X0, X2, X0
-	VUNPCKHPD     X0, X0, X2
-	VMINPD        X0, X2, X0
-	VADDPD        Z9, Z1, Z9
-	VADDPD        Z11, Z3, Z11
-	VADDPD        Z13, Z5, Z13
-	VADDPD        Z15, Z7, Z15
-	VADDPD        Z13, Z9, Z13
-	VADDPD        Z15, Z11, Z15
-	VADDPD        Z15, Z13, Z15
-	VCMPPD        $0x00, Z15, Z15, K1
-	KORTESTB      K1, K1
-	JCC           nan3
-	VEXTRACTF64X4 $0x01, Z16, Y1
-	VORPD         Y1, Y16, Y1
+	VMINPD        Z1, Z3, Z1
+	VMINPD        Z0, Z1, Z0
+	VADDPD        Z6, Z4, Z6
+	VADDPD        Z7, Z5, Z7
+	VADDPD        Z7, Z6, Z7
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMINPD        Y0, Y1, Y1
 	VEXTRACTF32X4 $0x01, Y1, X2
-	VORPD         X2, X1, X2
-	VUNPCKHPD     X2, X2, X1
-	VORPD         X1, X2, X1
-	VANDPD.BCST   8(AX), Z0, Z0
-	VPBROADCASTQ  16(AX), Z2
-	VANDPD        Z1, Z2, Z1
-	VORPD         Z1, Z0, Z1
+	VMINPD        X1, X2, X1
+	VUNPCKHPD     X1, X1, X2
+	VMINPD        X1, X2, X1
+	VCMPPD        $0x00, Z7, Z7, K1
+	VXORPS        X2, X2, X2
+	VCMPPD        $0x04, Z2, Z0, K2
+	KANDW         K2, K1, K2
+	KORTESTB      K2, K2
+	JCC           again1
 	VMOVSD        X1, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+again1:
+	VBROADCASTSD (CX), Z0
+	VBROADCASTSD (CX), Z2
+	VBROADCASTSD (CX), Z3
+	VBROADCASTSD (CX), Z4
+	VPBROADCASTQ (AX), Z5
+	VPBROADCASTQ (AX), Z6
+	VPBROADCASTQ (AX), Z7
+	VPBROADCASTQ (AX), Z8
+	MOVQ         DX, DX
+	CMPQ         DX, $+8
+	JLT          short13
+	LEAQ         (CX)(DX*8), BX
+	VMOVUPS      -64(BX), Z9
+	VORPD        Z9, Z9, Z10
+	VORPD        Z10, Z4, Z4
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VADDPD       Z10, Z8, Z8
+	CMPQ         DX, $+128
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z0, Z0
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z2, Z2
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z6, Z6
+	VMOVUPS          256(CX), Z9
+	VMOVUPS          320(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z3, Z3
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z7, Z7
+	VMOVUPS          384(CX), Z9
+	VMOVUPS          448(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z4, Z4
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z8, Z8
+	VMOVUPS          512(CX), Z9
+	VMOVUPS          576(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z0, Z0
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z5, Z5
+	VMOVUPS          640(CX), Z9
+	VMOVUPS          704(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z2, Z2
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z6, Z6
+	VMOVUPS          768(CX), Z9
+	VMOVUPS          832(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z3, Z3
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z7, Z7
+	VMOVUPS          896(CX), Z9
+	VMOVUPS          960(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z4, Z4
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z8, Z8
+	ADDQ             $+1024, CX
+	ADDQ             $-128, DX
+	CMPQ             DX, $+128
+	JGE              loop16
+
+end15:
+	CMPQ    DX, $+32
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z0, Z0
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VORPD            Z10, Z9, Z11
+	VORPD            Z11, Z2, Z2
+	VFMADD213PD.BCST (AX), Z10, Z10
+	VFMADD231PD      Z9, Z9, Z10
+	VADDPD           Z10, Z6, Z6
+	ADDQ             $+256, CX
+	ADDQ             $-32, DX
+	CMPQ             DX, $+32
+	JGE              loop18
+
+end17:
+	CMPQ    DX, $+8
+	JLT     end19
+	PCALIGN $0x40
+
+loop20:
+	VMOVUPS      (CX), Z9
+	VORPD        Z9, Z9, Z10
+	VORPD        Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VADDPD       Z10, Z5, Z5
+	ADDQ         $+64, CX
+	ADDQ         $-8, DX
+	CMPQ         DX, $+8
+	JGE          loop20
+
+end19:
+	JMP done14
+
+short13:
+	CMPQ DX, $+1
+	JLT  end21
+
+loop22:
+	VBROADCASTSD (CX), Z9
+	VORPD        Z9, Z9, Z10
+	VORPD        Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VFMADD231PD  Z9, Z9, Z10
+	VADDPD       Z10, Z5, Z5
+	ADDQ         $+8, CX
+	ADDQ         $-1, DX
+	CMPQ         DX, $+1
+	JGE          loop22
+
+end21:
+done14:
+	VORPD         Z3, Z0, Z3
+	VORPD         Z4, Z2, Z4
+	VORPD         Z4, Z3, Z4
+	VADDPD        Z7, Z5, Z7
+	VADDPD        Z8, Z6, Z8
+	VADDPD        Z8, Z7, Z8
+	VCMPPD        $0x00, Z8, Z8, K1
+	KORTESTB      K1, K1
+	JCC           nan2
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VORPD         Y0, Y4, Y0
+	VEXTRACTF32X4 $0x01, Y0, X2
+	VORPD         X2, X0, X2
+	VUNPCKHPD     X2, X2, X0
+	VORPD         X0, X2, X0
+	VANDPD.BCST   8(AX), Z1, Z1
+	VPBROADCASTQ  16(AX), Z2
+	VANDPD        Z0, Z2, Z0
+	VORPD         Z0, Z1, Z0
+	VMOVSD        X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+nan2:
 	VPBROADCASTQ 24(AX), Z0
 	VMOVSD       X0, ret+16(FP)
 	VZEROUPPER
@@ -486,147 +1029,328 @@ TEXT ·MinF32AVX512(SB), NOSPLIT, $0-20
 	MOVQ         x+0(FP), CX
 	MOVQ         n+8(FP), DX
 	VBROADCASTSS (CX), Z0
-	VPBROADCASTQ (AX), Z1
+	VBROADCASTSS (CX), Z1
 	VBROADCASTSS (CX), Z2
-	VPBROADCASTQ (AX), Z3
-	VBROADCASTSS (CX), Z4
+	VBROADCASTSS (CX), Z3
+	VPBROADCASTQ (AX), Z4
 	VPBROADCASTQ (AX), Z5
-	VBROADCASTSS (CX), Z6
+	VPBROADCASTQ (AX), Z6
 	VPBROADCASTQ (AX), Z7
-	VBROADCASTSS (CX), Z8
-	VPBROADCASTQ (AX), Z9
-	VBROADCASTSS (CX), Z10
-	VPBROADCASTQ (AX), Z11
-	VBROADCASTSS (CX), Z12
-	VPBROADCASTQ (AX), Z13
-	VBROADCASTSS (CX), Z14
-	VPBROADCASTQ (AX), Z15
-	VBROADCASTSS (CX), Z16
-	CMPQ         DX, $+16
-	JLT          short1
-	LEAQ         (CX)(DX*4), BX
-	VMOVUPS      -64(BX), Z17
-	VMINPS       Z0, Z17, Z0
-	VFMADD231PS  Z17, Z17, Z1
-	VORPS        Z17, Z16, Z16
-	CMPQ         DX, $+128
-	JLT          end4
+	MOVQ         CX, BX
+	MOVQ         DX, SI
+	CMPQ         SI, $+16
+	JLT          short3
+	LEAQ         (BX)(SI*4), DI
+	VMOVUPS      -64(DI), Z8
+	VMINPS       Z8, Z8, Z9
+	VMINPS       Z3, Z9, Z3
+	VFMADD231PS  Z8, Z8, Z7
+	CMPQ         SI, $+256
+	JLT          end5
 	PCALIGN      $0x40
 
-loop5:
-	VMOVUPS     (CX), Z17
-	VMOVUPS     64(CX), Z18
-	VMOVUPS     128(CX), Z19
-	VMOVUPS     192(CX), Z20
-	VMOVUPS     256(CX), Z21
-	VMOVUPS     320(CX), Z22
-	VMOVUPS     384(CX), Z23
-	VMOVUPS     448(CX), Z24
-	VMINPS      Z0, Z17, Z0
-	VMINPS      Z2, Z18, Z2
-	VMINPS      Z4, Z19, Z4
-	VMINPS      Z6, Z20, Z6
-	VMINPS      Z8, Z21, Z8
-	VMINPS      Z10, Z22, Z10
-	VMINPS      Z12, Z23, Z12
-	VMINPS      Z14, Z24, Z14
-	VFMADD231PS Z17, Z17, Z1
-	VFMADD231PS Z18, Z18, Z3
-	VFMADD231PS Z19, Z19, Z5
-	VFMADD231PS Z20, Z20, Z7
-	VFMADD231PS Z21, Z21, Z9
-	VFMADD231PS Z22, Z22, Z11
-	VFMADD231PS Z23, Z23, Z13
-	VFMADD231PS Z24, Z24, Z15
-	VORPS       Z21, Z17, Z21
-	VORPS       Z22, Z18, Z22
-	VORPS       Z23, Z19, Z23
-	VORPS       Z24, Z20, Z24
-	VORPS       Z23, Z21, Z23
-	VORPS       Z24, Z22, Z24
-	VORPS       Z24, Z23, Z24
-	VORPS       Z24, Z16, Z16
-	ADDQ        $+512, CX
-	ADDQ        $-128, DX
-	CMPQ        DX, $+128
-	JGE         loop5
+loop6:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z0, Z10, Z0
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z1, Z10, Z1
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPS     256(BX), Z8
+	VMOVUPS     320(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z2, Z10, Z2
+	VFMADD231PS Z9, Z8, Z6
+	VMOVUPS     384(BX), Z8
+	VMOVUPS     448(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z3, Z10, Z3
+	VFMADD231PS Z9, Z8, Z7
+	VMOVUPS     512(BX), Z8
+	VMOVUPS     576(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z0, Z10, Z0
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS     640(BX), Z8
+	VMOVUPS     704(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z1, Z10, Z1
+	VFMADD231PS Z9, Z8, Z5
+	VMOVUPS     768(BX), Z8
+	VMOVUPS     832(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z2, Z10, Z2
+	VFMADD231PS Z9, Z8, Z6
+	VMOVUPS     896(BX), Z8
+	VMOVUPS     960(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z3, Z10, Z3
+	VFMADD231PS Z9, Z8, Z7
+	ADDQ        $+1024, BX
+	ADDQ        $-256, SI
+	CMPQ        SI, $+256
+	JGE         loop6
 
-end4:
-	CMPQ    DX, $+16
-	JLT     end6
+end5:
+	CMPQ    SI, $+64
+	JLT     end7
 	PCALIGN $0x40
 
-loop7:
-	VMOVUPS     (CX), Z17
-	VMINPS      Z0, Z17, Z0
-	VFMADD231PS Z17, Z17, Z1
-	VORPS       Z17, Z16, Z16
-	ADDQ        $+64, CX
-	ADDQ        $-16, DX
-	CMPQ        DX, $+16
-	JGE         loop7
+loop8:
+	VMOVUPS     (BX), Z8
+	VMOVUPS     64(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z0, Z10, Z0
+	VFMADD231PS Z9, Z8, Z4
+	VMOVUPS     128(BX), Z8
+	VMOVUPS     192(BX), Z9
+	VMINPS      Z8, Z9, Z10
+	VMINPS      Z1, Z10, Z1
+	VFMADD231PS Z9, Z8, Z5
+	ADDQ        $+256, BX
+	ADDQ        $-64, SI
+	CMPQ        SI, $+64
+	JGE         loop8
 
-end6:
-	JMP done2
+end7:
+	CMPQ    SI, $+16
+	JLT     end9
+	PCALIGN $0x40
 
-short1:
+loop10:
+	VMOVUPS     (BX), Z8
+	VMINPS      Z8, Z8, Z9
+	VMINPS      Z0, Z9, Z0
+	VFMADD231PS Z8, Z8, Z4
+	ADDQ        $+64, BX
+	ADDQ        $-16, SI
+	CMPQ        SI, $+16
+	JGE         loop10
+
+end9:
+	JMP done4
+
+short3:
+	CMPQ SI, $+1
+	JLT  end11
+
+loop12:
+	VBROADCASTSS (BX), Z8
+	VMINPS       Z8, Z8, Z9
+	VMINPS       Z0, Z9, Z0
+	VFMADD231PS  Z8, Z8, Z4
+	ADDQ         $+4, BX
+	ADDQ         $-1, SI
+	CMPQ         SI, $+1
+	JGE          loop12
+
+end11:
+done4:
+	VMINPS        Z0, Z2, Z0
+	VMINPS        Z1, Z3, Z1
+	VMINPS        Z0, Z1, Z0
+	VADDPS        Z6, Z4, Z6
+	VADDPS        Z7, Z5, Z7
+	VADDPS        Z7, Z6, Z7
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMINPS        Y0, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X2
+	VMINPS        X1, X2, X1
+	VUNPCKHPD     X1, X1, X2
+	VMINPS        X1, X2, X1
+	VMOVSHDUP     X1, X2
+	VMINPS        X1, X2, X1
+	VCMPPS        $0x00, Z7, Z7, K1
+	VXORPS        X2, X2, X2
+	VCMPPS        $0x04, Z2, Z0, K2
+	KANDW         K2, K1, K2
+	KORTESTW      K2, K2
+	JCC           again1
+	VMOVSS        X1, ret+16(FP)
+	VZEROUPPER
+	RET
+
+again1:
+	VBROADCASTSS (CX), Z0
+	VBROADCASTSS (CX), Z2
+	VBROADCASTSS (CX), Z3
+	VBROADCASTSS (CX), Z4
+	VPBROADCASTQ (AX), Z5
+	VPBROADCASTQ (AX), Z6
+	VPBROADCASTQ (AX), Z7
+	VPBROADCASTQ (AX), Z8
+	MOVQ         DX, DX
+	CMPQ         DX, $+16
+	JLT          short13
+	LEAQ         (CX)(DX*4), BX
+	VMOVUPS      -64(BX), Z9
+	VORPS        Z9, Z9, Z10
+	VORPS        Z10, Z4, Z4
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VADDPS       Z10, Z8, Z8
+	CMPQ         DX, $+256
+	JLT          end15
+	PCALIGN      $0x40
+
+loop16:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z0, Z0
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z2, Z2
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z6, Z6
+	VMOVUPS          256(CX), Z9
+	VMOVUPS          320(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z3, Z3
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z7, Z7
+	VMOVUPS          384(CX), Z9
+	VMOVUPS          448(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z4, Z4
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z8, Z8
+	VMOVUPS          512(CX), Z9
+	VMOVUPS          576(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z0, Z0
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z5, Z5
+	VMOVUPS          640(CX), Z9
+	VMOVUPS          704(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z2, Z2
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z6, Z6
+	VMOVUPS          768(CX), Z9
+	VMOVUPS          832(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z3, Z3
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z7, Z7
+	VMOVUPS          896(CX), Z9
+	VMOVUPS          960(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z4, Z4
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z8, Z8
+	ADDQ             $+1024, CX
+	ADDQ             $-256, DX
+	CMPQ             DX, $+256
+	JGE              loop16
+
+end15:
+	CMPQ    DX, $+64
+	JLT     end17
+	PCALIGN $0x40
+
+loop18:
+	VMOVUPS          (CX), Z9
+	VMOVUPS          64(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z0, Z0
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z5, Z5
+	VMOVUPS          128(CX), Z9
+	VMOVUPS          192(CX), Z10
+	VORPS            Z10, Z9, Z11
+	VORPS            Z11, Z2, Z2
+	VFMADD213PS.BCST (AX), Z10, Z10
+	VFMADD231PS      Z9, Z9, Z10
+	VADDPS           Z10, Z6, Z6
+	ADDQ             $+256, CX
+	ADDQ             $-64, DX
+	CMPQ             DX, $+64
+	JGE              loop18
+
+end17:
+	CMPQ    DX, $+16
+	JLT     end19
+	PCALIGN $0x40
+
+loop20:
+	VMOVUPS      (CX), Z9
+	VORPS        Z9, Z9, Z10
+	VORPS        Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VADDPS       Z10, Z5, Z5
+	ADDQ         $+64, CX
+	ADDQ         $-16, DX
+	CMPQ         DX, $+16
+	JGE          loop20
+
+end19:
+	JMP done14
+
+short13:
 	CMPQ DX, $+1
-	JLT  end8
+	JLT  end21
 
-loop9:
-	VBROADCASTSS (CX), Z17
-	VMINPS       Z0, Z17, Z0
-	VFMADD231PS  Z17, Z17, Z1
-	VORPS        Z17, Z16, Z16
+loop22:
+	VBROADCASTSS (CX), Z9
+	VORPS        Z9, Z9, Z10
+	VORPS        Z10, Z0, Z0
+	VPBROADCASTQ (AX), Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VADDPS       Z10, Z5, Z5
 	ADDQ         $+4, CX
 	ADDQ         $-1, DX
 	CMPQ         DX, $+1
-	JGE          loop9
+	JGE          loop22
 
-end8:
-done2:
-	VMINPS        Z0, Z8, Z0
-	VMINPS        Z2, Z10, Z2
-	VMINPS        Z4, Z12, Z4
-	VMINPS        Z6, Z14, Z6
-	VMINPS        Z0, Z4, Z0
-	VMINPS        Z2, Z6, Z2
-	VMINPS        Z0, Z2, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y2
-	VMINPS        Y0, Y2, Y0
-	VEXTRACTF32X4 $0x01, Y0, X2
-	VMINPS        X0, X2, X0
-	VUNPCKHPD     X0, X0, X2
-	VMINPS        X0, X2, X0
-	VMOVSHDUP     X0, X2
-	VMINPS        X0, X2, X0
-	VADDPS        Z9, Z1, Z9
-	VADDPS        Z11, Z3, Z11
-	VADDPS        Z13, Z5, Z13
-	VADDPS        Z15, Z7, Z15
-	VADDPS        Z13, Z9, Z13
-	VADDPS        Z15, Z11, Z15
-	VADDPS        Z15, Z13, Z15
-	VCMPPS        $0x00, Z15, Z15, K1
+end21:
+done14:
+	VORPS         Z3, Z0, Z3
+	VORPS         Z4, Z2, Z4
+	VORPS         Z4, Z3, Z4
+	VADDPS        Z7, Z5, Z7
+	VADDPS        Z8, Z6, Z8
+	VADDPS        Z8, Z7, Z8
+	VCMPPS        $0x00, Z8, Z8, K1
 	KORTESTW      K1, K1
-	JCC           nan3
-	VEXTRACTF64X4 $0x01, Z16, Y1
-	VORPS         Y1, Y16, Y1
-	VEXTRACTF32X4 $0x01, Y1, X2
-	VORPS         X2, X1, X2
-	VUNPCKHPD     X2, X2, X1
-	VORPS         X1, X2, X1
-	VMOVSHDUP     X1, X2
-	VORPS         X2, X1, X2
-	VANDPS.BCST   8(AX), Z0, Z0
-	VPBROADCASTQ  16(AX), Z1
-	VANDPS        Z2, Z1, Z2
-	VORPS         Z2, Z0, Z2
+	JCC           nan2
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VORPS         Y0, Y4, Y0
+	VEXTRACTF32X4 $0x01, Y0, X2
+	VORPS         X2, X0, X2
+	VUNPCKHPD     X2, X2, X0
+	VORPS         X0, X2, X0
+	VMOVSHDUP     X0, X2
+	VORPS         X2, X0, X2
+	VANDPS.BCST   8(AX), Z1, Z1
+	VPBROADCASTQ  16(AX), Z0
+	VANDPS        Z2, Z0, Z2
+	VORPS         Z2, Z1, Z2
 	VMOVSS        X2, ret+16(FP)
 	VZEROUPPER
 	RET
 
-nan3:
+nan2:
 	VPBROADCASTQ 24(AX), Z0
 	VMOVSS       X0, ret+16(FP)
 	VZEROUPPER

@@ -17,17 +17,3 @@ func DotStreamF64(x *float64, y *float64, n int) float64
 //
 //go:noescape
 func DotStreamF32(x *float32, y *float32, n int) float32
-
-// DotHalvesF64 computes
-//
-//	dst[0], dst[1] = Dot(x, y, n), Dot(&x[n], &y[n], n)
-//
-//go:noescape
-func DotHalvesF64(dst *float64, x *float64, y *float64, n int)
-
-// DotHalvesF32 computes
-//
-//	dst[0], dst[1] = Dot(x, y, n), Dot(&x[n], &y[n], n)
-//
-//go:noescape
-func DotHalvesF32(dst *float32, x *float32, y *float32, n int)

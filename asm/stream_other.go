@@ -9,13 +9,3 @@ func DotStreamF64(x *float64, y *float64, n int) float64 { panic("asm: no assemb
 
 // DotStreamF32 is not available in this build.
 func DotStreamF32(x *float32, y *float32, n int) float32 { panic("asm: no assembly in this build") }
-
-// DotHalvesF64 is not available in this build.
-func DotHalvesF64(dst *float64, x *float64, y *float64, n int) {
-	panic("asm: no assembly in this build")
-}
-
-// DotHalvesF32 is not available in this build.
-func DotHalvesF32(dst *float32, x *float32, y *float32, n int) {
-	panic("asm: no assembly in this build")
-}

@@ -8,10 +8,10 @@ import (
 
 // The functions of kernels/internal/portable state these algorithms one number at a time.
 var elementary = family{name: "explog", kernels: []kernel{
-	{"Exp", "for i := range n { dst[i] = exp(x[i]) }", func(b *vec.Builder) { onExp(b, 4, plainly).describe(b) }, entry{form: elementwise}},
+	{"Exp", "for i := range n { dst[i] = exp(x[i]) }", func(b *vec.Builder) { onExp(b, 4, plainly, itself).describe(b) }, entry{form: elementwise}},
 	{"Log", "for i := range n { dst[i] = log(x[i]) }", logarithm, entry{form: elementwise}},
 	{"Log1p", "for i := range n { dst[i] = log(1 + x[i]) }", logOfOnePlus, entry{form: elementwise}},
-	{"Softplus", "for i := range n { dst[i] = log(1 + exp(x[i])) }", func(b *vec.Builder) { onExp(b, 3, softplus).describe(b) }, entry{form: elementwise}},
+	{"Softplus", "for i := range n { dst[i] = log(1 + exp(x[i])) }", func(b *vec.Builder) { onExp(b, 3, softplus, minusMagnitude).describe(b) }, entry{form: elementwise}},
 }}
 
 func signBit(b *vec.Builder) vec.Value { return b.Pattern(1 << (b.Bits - 1)) }
@@ -51,13 +51,23 @@ func twoTo(b *vec.Builder, rounded vec.Value) vec.Value {
 	return b.IntAdd(b.ShiftLeft(rounded, b.Mantissa), b.Const(1))
 }
 
-// onExp returns the function that f builds on an exponential of x, -x or -|x|.
-func onExp(b *vec.Builder, vectors int, f func(exp formula) formula) function {
+// onExp returns the function that f builds on the exponential of power(x), which is x or -|x|.
+func onExp(b *vec.Builder, vectors int, f func(exp formula) formula, power formula) function {
 	if b.Has(vec.Ldexp) { // then the general form costs less than a test
 		return function{vectors: vectors, general: f(expGeneral)}
 	}
-	return function{vectors, f(expGeneral), f(expFast), expIsNormal}
+	// Masked scores, such as -Inf or -1e9, are common enough for a shortcut of their own.
+	return function{vectors, f(expGeneral), []shortcut{
+		{f(expFast), expIsNormal},
+		{f(expFastOrZero), func(b *vec.Builder, x vec.Value) vec.Mask {
+			return b.Either(expIsNormal(b, x), expIsZero(b, power(b, x)))
+		}},
+	}}
 }
+
+func itself(_ *vec.Builder, x vec.Value) vec.Value { return x }
+
+func minusMagnitude(b *vec.Builder, x vec.Value) vec.Value { return b.Or(x, signBit(b)) }
 
 // plainly builds nothing on an exponential.
 func plainly(exp formula) formula { return exp }
@@ -69,6 +79,15 @@ func expIsNormal(b *vec.Builder, x vec.Value) vec.Mask {
 func expFast(b *vec.Builder, x vec.Value) vec.Value {
 	r, _, rounded := reduce(b, x)
 	return b.IntAdd(horner(b, r, constantsFor(b.Format).exp), b.ShiftLeft(rounded, b.Mantissa))
+}
+
+func expIsZero(b *vec.Builder, x vec.Value) vec.Mask {
+	return b.Less(x, b.Const(-constantsFor(b.Format).expLimit))
+}
+
+func expFastOrZero(b *vec.Builder, x vec.Value) vec.Value {
+	e := expFast(b, x)
+	return b.Unless(expIsZero(b, x), e)
 }
 
 // expGeneral rounds once as it multiplies by 2**k, so that the result overflows,
@@ -168,7 +187,7 @@ func logarithm(b *vec.Builder) {
 	if b.Has(vec.Exponent) {
 		function{vectors: 2, general: logByParts}.describe(b)
 	} else {
-		function{3, logGeneral, logFast, logIsOrdinary}.describe(b)
+		function{3, logGeneral, []shortcut{{logFast, logIsOrdinary}}}.describe(b)
 	}
 }
 
@@ -213,9 +232,9 @@ func log1pSpanIsOrdinary(b *vec.Builder, x vec.Value) vec.Mask {
 
 func logOfOnePlus(b *vec.Builder) {
 	if b.Has(vec.Exponent) && b.Has(vec.MulLess) {
-		function{2, log1pGeneral, log1pByParts, log1pSpanIsOrdinary}.describe(b)
+		function{2, log1pGeneral, []shortcut{{log1pByParts, log1pSpanIsOrdinary}}}.describe(b)
 	} else {
-		function{3, log1pGeneral, log1pFast, log1pIsOrdinary}.describe(b)
+		function{3, log1pGeneral, []shortcut{{log1pFast, log1pIsOrdinary}}}.describe(b)
 	}
 }
 
@@ -228,7 +247,7 @@ func log1pGeneral(b *vec.Builder, x vec.Value) vec.Value {
 // softplus returns max(x, 0) + log(1 + e**-|x|), built on the given exponential.
 func softplus(exp formula) formula {
 	return func(b *vec.Builder, x vec.Value) vec.Value {
-		y := logNearOne(b, exp(b, b.Or(x, signBit(b))), constantsFor(b.Format).softplus)
+		y := logNearOne(b, exp(b, minusMagnitude(b, x)), constantsFor(b.Format).softplus)
 		return b.Add(y, b.AtLeast(x, b.Zeros(1)))
 	}
 }

@@ -38,59 +38,89 @@ func downwards(b *vec.Builder) order {
 	return order{b.AtMost, b.Or} // the smallest is negative if any is
 }
 
-// best describes the best of n > 0 elements. Where better misses NaN, a sum of
-// squares watches for it: nothing else can make that one.
+// best describes the best of n > 0 elements. Where better misses NaN, a sum of products
+// of two elements watches for it, on other pipes. A second pass is needed only if that is
+// NaN, which infinities can also cause, or if the sign of a zero may count.
 func (o order) best(b *vec.Builder) {
-	better, sign := o.better, o.sign
 	x, n := b.Array("x"), b.Count("n")
-	short, done, nan := b.NewLabel("short"), b.NewLabel("done"), b.NewLabel("nan")
-	together := b.Registers() / 4
-	var best, signs, squares vec.Value
-	for range together {
-		best = append(best, b.Splat(x, 0)...)
-		if sign != nil {
-			squares = append(squares, b.Hold(b.Const(1))...) // so that it never underflows, which is slow
-		}
+	extreme := runningBy(b, x, o.better)
+	if o.sign == nil {
+		b.ReturnLane(combineLanes(b, scan(b, x, n, extreme)[0], o.better))
+		return
 	}
-	if sign != nil {
-		signs = b.Splat(x, 0)
-	}
-	take := func(v vec.Value) {
-		v = b.Hold(v)
-		b.Set(best[:len(v)], better(best[:len(v)], v))
-		if sign != nil {
-			b.Set(squares[:len(v)], b.MulAdd(v, v, squares[:len(v)]))
-			b.Set(signs, sign(signs, combineVectors(v, sign)))
-		}
-	}
+	again, nan := b.NewLabel("again"), b.NewLabel("nan")
+	one := func() vec.Value { return b.Hold(b.Const(1)) } // so that no sum underflows, which is slow
+	found := scan(b, x, n, extreme, running{one, func(sum, p, q vec.Value) vec.Value { return b.MulAdd(p, q, sum) }, b.Add})
+	best, products := found[0], found[1]
+	result := combineLanes(b, best, o.better)
+	b.JumpUnlessAll(b.Both(b.Equal(products, products), b.NotEqual(best, b.Zeros(1))), again)
+	b.ReturnLane(result)
 
-	// An element may be taken twice, so the last vector stands for the tail.
+	b.Place(again)
+	addSquares := func(sum, p, q vec.Value) vec.Value { return b.Add(sum, b.MulAdd(p, p, b.MulAdd(q, q, b.Const(1)))) }
+	found = scan(b, x, n, runningBy(b, x, o.sign), running{one, addSquares, b.Add})
+	signs, squares := found[0], found[1]
+	b.JumpUnlessAll(b.Equal(squares, squares), nan)
+	b.ReturnLane(withSignOf(b, combineLanes(b, signs, o.sign), magnitude(b, result)))
+	b.Place(nan)
+	b.ReturnLane(b.Const(math.NaN()))
+}
+
+// running is a value that takes in two vectors at a time, in any order and any element twice.
+type running struct {
+	start func() vec.Value
+	take  func(acc, p, q vec.Value) vec.Value
+	merge combiner
+}
+
+// runningBy returns the running value that combines the elements of x.
+func runningBy(b *vec.Builder, x vec.Operand, combine combiner) running {
+	return running{
+		func() vec.Value { return b.Splat(x, 0) },
+		func(acc, p, q vec.Value) vec.Value { return combine(acc, combine(p, q)) },
+		combine,
+	}
+}
+
+// scan returns a vector of each running value over n > 0 elements.
+func scan(b *vec.Builder, x, n vec.Operand, all ...running) []vec.Value {
+	const chains = 4
+	values := make([]vec.Value, len(all))
+	for i, r := range all {
+		for range chains {
+			values[i] = append(values[i], r.start()...)
+		}
+	}
+	take := func(chain int, v vec.Value) {
+		v = b.Hold(v)
+		for i, r := range all {
+			acc := values[i][chain : chain+1]
+			b.Set(acc, r.take(acc, v[:1], v[len(v)-1:]))
+		}
+	}
+	x, n = b.Copy(x), b.Copy(n)
+	short, done := b.NewLabel("short"), b.NewLabel("done")
 	b.JumpIfLess(n, b.Lanes(), short)
-	take(b.At(b.After(x, n).Plus(-b.Bytes()), 1))
-	for _, vectors := range []int{together, 1} {
+	take(chains-1, b.At(b.After(x, n).Plus(-b.Bytes()), 1)) // for the tail
+	for _, vectors := range []int{4 * chains, 4, 1} {
 		b.Loop(n, vectors*b.Lanes(), func() {
-			take(b.At(x, vectors))
+			for i := 0; i < vectors; i += 2 {
+				take(i/2%chains, b.At(x.Plus(i*b.Bytes()), min(vectors, 2)))
+			}
 			arrays{x}.advance(b, vectors*b.Lanes())
 		})
 	}
 	b.Jump(done)
 	b.Place(short)
 	b.Loop(n, 1, func() {
-		take(b.Splat(x, 0))
+		take(0, b.Splat(x, 0))
 		arrays{x}.advance(b, 1)
 	})
-
 	b.Place(done)
-	result := combineLanes(b, combineVectors(best, better), better)
-	if sign == nil {
-		b.ReturnLane(result)
-		return
+	for i, r := range all {
+		values[i] = combineVectors(values[i], r.merge)
 	}
-	sum := combineVectors(squares, b.Add)
-	b.JumpUnlessAll(b.Equal(sum, sum), nan)
-	b.ReturnLane(withSignOf(b, combineLanes(b, signs, sign), magnitude(b, result)))
-	b.Place(nan)
-	b.ReturnLane(b.Const(math.NaN()))
+	return values
 }
 
 // combineVectors combines a power of two of vectors into one.

@@ -10,9 +10,14 @@ type function struct {
 	vectors int // how many can be handled at once with 16 registers
 	general formula
 
-	// fast, if there is one, gives the bits of general for ordinary arguments.
-	fast     formula
-	ordinary func(b *vec.Builder, x vec.Value) vec.Mask
+	// shortcuts lists faster ways, if there are any. Each takes more arguments than the one before.
+	shortcuts []shortcut
+}
+
+// shortcut gives the bits of a function's general form, for the arguments that it takes. Those are all if takes is nil.
+type shortcut struct {
+	formula
+	takes func(b *vec.Builder, x vec.Value) vec.Mask
 }
 
 // describe builds the kernel dst[i] = f(x[i]).
@@ -28,18 +33,28 @@ func (f function) apply(b *vec.Builder, dst, x, n vec.Operand, argument func(vec
 	retry, single, rest := b.NewLabel("retry"), b.NewLabel("single"), b.NewLabel("rest")
 	vectors := f.vectors * b.Registers() / 16
 
-	// A block with an unusual argument gives up one vector to the general
-	// form, and then the fast form is tried again.
-	b.Place(retry)
-	b.Loop(n, vectors*b.Lanes(), func() {
-		v, compute := argument(b.At(x, vectors)), f.general // memory is read again at each use, which saves registers
-		if f.fast != nil {
-			b.JumpUnlessAll(f.ordinary(b, b.Hold(v)), single)
-			compute = f.fast
+	blocks := func(s shortcut, otherwise string) {
+		b.Loop(n, vectors*b.Lanes(), func() {
+			v := argument(b.At(x, vectors)) // memory is read again at each use, which saves registers
+			if s.takes != nil {
+				b.JumpUnlessAll(s.takes(b, b.Hold(v)), otherwise)
+			}
+			b.Store(b.At(dst, vectors), s.formula(b, v))
+			a.advance(b, vectors*b.Lanes())
+		})
+	}
+	// An argument that a shortcut does not take leaves the rest of the call to the next. The
+	// last gives up one vector to the general form, and is then tried again.
+	last := shortcut{formula: f.general}
+	for i, s := range f.shortcuts {
+		if last = s; i < len(f.shortcuts)-1 {
+			next := b.NewLabel("next")
+			blocks(s, next)
+			b.Place(next)
 		}
-		b.Store(b.At(dst, vectors), compute(b, v))
-		a.advance(b, vectors*b.Lanes())
-	})
+	}
+	b.Place(retry)
+	blocks(last, single)
 	b.JumpIfLess(n, b.Lanes(), rest)
 	b.Place(single)
 	a.cover(b, b.Lanes(), general)

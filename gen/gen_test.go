@@ -54,14 +54,14 @@ func instructions(t *testing.T, of target) (lines []string) {
 			}
 		}
 	}
-	if len(lines) < 1000 {
+	if len(lines) < 100 {
 		t.Fatalf("only %d instructions found", len(lines))
 	}
 	return lines
 }
 
 func targetsOf(arch string) []target {
-	return slices.DeleteFunc(slices.Clone(commonTargets), func(t target) bool { return t.arch != arch })
+	return slices.DeleteFunc(slices.Clone(allTargets), func(t target) bool { return t.arch != arch })
 }
 
 func TestX86FollowsTheRules(t *testing.T) {

@@ -38,7 +38,7 @@ type family struct {
 	shortTypes bool
 }
 
-var families = []family{reductions, streams, extremes, linear, arithmetic, batches, products, elementary, activations, random, sparse}
+var families = []family{reductions, streams, extremes, linear, arithmetic, batches, products, elementary, activations, random, sparse, halfPrecision, quantization, byteDots}
 
 // target is an instruction set for which kernels are generated.
 type target struct {

@@ -9,7 +9,7 @@ import (
 
 var reductions = family{name: "reduce", kernels: []kernel{
 	{"Dot", "for i := range n { sum += x[i] * y[i] }", dot,
-		entry{form: summed, detour: "case streams(x, y):\nreturn longDot(x, y)"}},
+		entry{form: summed, detour: "case streams(x, y):\nreturn DotStream(x, y)"}},
 	{"DotAndSquares", "dst[0], dst[1], dst[2] = Dot(x, y, n), Dot(x, x, n), Dot(y, y, n)", dotAndSquares, entry{}},
 	{"Sum", "for i := range n { sum += x[i] }", sum, entry{form: summed}},
 	{"SquaredDistance", "for i := range n { sum += (x[i] - y[i]) * (x[i] - y[i]) }", squaredDistance, entry{form: summed}},
@@ -29,13 +29,16 @@ func oneSum(b *vec.Builder, a arrays, add func(acc vec.Value, at cursor) vec.Val
 // storedSums is oneSum for several sums, which it writes to dst. It moves dst past them.
 func storedSums(b *vec.Builder, dst vec.Operand, count int, a arrays, add func(acc vec.Value, at cursor) vec.Value) reduction {
 	r := oneSum(b, a, add)
-	r.sums, r.finish = count, func(sums vec.Value) {
-		for i := range sums {
-			b.Narrow(1, func() { b.Store(cursorAt(b, i)(dst), sums[i:i+1]) })
-		}
-		arrays{dst}.advance(b, count)
-	}
+	r.sums, r.finish = count, func(sums vec.Value) { storeLanes(b, dst, sums) }
 	return r
+}
+
+// storeLanes writes lane 0 of each vector to dst, and moves dst past them.
+func storeLanes(b *vec.Builder, dst vec.Operand, x vec.Value) {
+	for i := range x {
+		b.Narrow(1, func() { b.Store(cursorAt(b, i)(dst), x[i:i+1]) })
+	}
+	arrays{dst}.advance(b, len(x))
 }
 
 func dot(b *vec.Builder) {
@@ -65,9 +68,13 @@ func sum(b *vec.Builder) {
 func squaredDistance(b *vec.Builder) {
 	x, y, n := b.Array("x"), b.Array("y"), b.Count("n")
 	oneSum(b, arrays{x, y}, func(acc vec.Value, at cursor) vec.Value {
-		d := b.Sub(at(x), at(y))
-		return b.MulAdd(d, d, acc)
+		return addSquaredDifference(b, at(x), at(y), acc)
 	}).inWideLanes(b, n)
+}
+
+func addSquaredDifference(b *vec.Builder, x, y, acc vec.Value) vec.Value {
+	d := b.Sub(x, y)
+	return b.MulAdd(d, d, acc)
 }
 
 func sparseDot(b *vec.Builder) {

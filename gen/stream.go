@@ -1,16 +1,11 @@
 package main
 
-import (
-	"slices"
-
-	"github.com/saddle/saddle/gen/internal/vec"
-)
+import "github.com/saddle/saddle/gen/internal/vec"
 
 // streams holds the kernels for arrays that do not fit in the first-level cache.
 // Wider vectors only slow those down, so each architecture has its baseline alone.
 var streams = family{name: "stream", targets: baselines, kernels: []kernel{
 	{"DotStream", "Dot(x, y, n)", dotStream, entry{}},
-	{"DotHalves", "dst[0], dst[1] = Dot(x, y, n), Dot(&x[n], &y[n], n)", dotHalves, entry{args: map[string]string{"n": "len(x) / 2"}}},
 }}
 
 // dotStream takes one line in each turn of its loop, where that helps.
@@ -26,13 +21,4 @@ func dotStream(b *vec.Builder) {
 		b.Repeat(runLines*line, line, func() { r.accumulate(b, run, line) })
 		return run
 	})
-}
-
-func dotHalves(b *vec.Builder) {
-	dst, x, y, n := b.Array("dst"), b.Array("x"), b.Array("y"), b.Count("n")
-	xs, ys := arrays{x, b.After(x, n)}, arrays{y, b.After(y, n)}
-	storedSums(b, dst, 2, slices.Concat(xs, ys), func(acc vec.Value, at cursor) vec.Value {
-		return addProduct(b, at.each(xs), at.each(ys), acc)
-	}).inRuns(b, n)
-	b.Return()
 }

@@ -16,14 +16,16 @@ type tuning struct {
 	// narrowAxpyBytes is the length up to which an update in place is faster on the
 	// baseline's vectors, whose stores reach the next load sooner.
 	narrowAxpyBytes int
+	// newtonRoots says that the divider alone is too slow for square roots of float32.
+	newtonRoots bool
 
 	// A batch of at least oneStreamRows rows of oneStreamBytes goes a row at a time. The
 	// matrix then comes from the second-level cache, which delivers one stream nearly
 	// twice as fast as several, and the vector stays in the first.
 	oneStreamRows  int
 	oneStreamBytes span
-	// dotRows lists the groups of rows that share each load of x in DotBatch.
-	dotRows []int
+	// These list the groups of rows that share each load of x in DotBatch and SquaredDistanceBatch.
+	dotRows, distanceRows []int
 	// AxpyBatch keeps a y of fewer than heldVectors in registers. It adds rows of
 	// axpyPairBytes in pairs: larger groups would push y out of a 32 KiB cache.
 	heldVectors   int
@@ -41,13 +43,13 @@ type span struct{ from, to int }
 var tunings = map[string]tuning{
 	"AVX512": {
 		alignFromBytes: 1024, alignFromRuns: 4, narrowAxpyBytes: 128,
-		oneStreamRows: 12, oneStreamBytes: span{512, 20 << 10}, dotRows: []int{4, 2},
+		oneStreamRows: 12, oneStreamBytes: span{512, 20 << 10}, dotRows: []int{4, 2}, distanceRows: []int{4},
 		heldVectors: 16, axpyPairBytes: span{5000, 10_000},
 		tileRows: []int{8, 8, 8, 6}, tileUnroll: 4, panelAheadBytes: 1024,
 	},
 	"AVX2": {
-		shortStrides: true,
-		dotRows:      []int{2}, axpyPairBytes: span{5000, 10_000},
+		shortStrides: true, newtonRoots: true,
+		dotRows: []int{2}, axpyPairBytes: span{5000, 10_000},
 		tileRows: []int{8, 6}, tileUnroll: 4,
 	},
 	"NEON": {

@@ -13,6 +13,8 @@ import (
 
 type float interface{ float32 | float64 }
 
+type element interface{ float | int8 | uint16 | int32 }
+
 // api lets one generic test cover both packages.
 type api[T float] struct {
 	pkg                               string
@@ -34,6 +36,9 @@ type api[T float] struct {
 	CosineSimilarity                  func(x, y []T) T
 	Normal, Uniform                   func(dst []T, seed, stream uint64)
 	MatMul, MatMulT                   func(dst, a, b []T, m, n, k int)
+	SquaredDistanceBatch              func(dst, rows, x []T)
+	DotIndexed                        func(dst, rows []T, index []int32, x []T)
+	LogSoftmax                        func(dst, x []T)
 }
 
 var (
@@ -43,7 +48,7 @@ var (
 		kernels.Exp, kernels.Log, kernels.Log1p, kernels.Softplus,
 		kernels.Add, kernels.Sub, kernels.Mul, kernels.Div, kernels.Sqrt, kernels.Abs, kernels.Tanh, kernels.Sigmoid, kernels.Softmax,
 		kernels.Max, kernels.Min, kernels.LogSumExp, kernels.ArgMax, kernels.ArgMin, kernels.CosineSimilarity,
-		kernels.Normal, kernels.Uniform, kernels.MatMul, kernels.MatMulT,
+		kernels.Normal, kernels.Uniform, kernels.MatMul, kernels.MatMulT, kernels.SquaredDistanceBatch, kernels.DotIndexed, kernels.LogSoftmax,
 	}
 	single = api[float32]{
 		"f32", 23, 127, f32.Dot, f32.SquaredDistance, f32.Sum, f32.Norm, f32.SparseDot,
@@ -51,7 +56,7 @@ var (
 		f32.Exp, f32.Log, f32.Log1p, f32.Softplus,
 		f32.Add, f32.Sub, f32.Mul, f32.Div, f32.Sqrt, f32.Abs, f32.Tanh, f32.Sigmoid, f32.Softmax,
 		f32.Max, f32.Min, f32.LogSumExp, f32.ArgMax, f32.ArgMin, f32.CosineSimilarity,
-		f32.Normal, f32.Uniform, f32.MatMul, f32.MatMulT,
+		f32.Normal, f32.Uniform, f32.MatMul, f32.MatMulT, f32.SquaredDistanceBatch, f32.DotIndexed, f32.LogSoftmax,
 	}
 )
 
@@ -158,7 +163,7 @@ func bitsOf[T float](x T) uint64 {
 	return math.Float64bits(float64(x))
 }
 
-func sizeOf[T float]() int { return int(unsafe.Sizeof(T(0))) }
+func sizeOf[T element]() int { return int(unsafe.Sizeof(T(0))) }
 
 func wantSameBits[T float](t *testing.T, got, want []T, format string, args ...any) {
 	t.Helper()
@@ -187,6 +192,16 @@ type call[T float] struct {
 	run  func(n int, next func(length int) []T) []T
 }
 
+// indicesIn returns n indices below limit, which take their memory from the end of room.
+func indicesIn[T float](room []T, n, limit int) []int32 {
+	index := unsafe.Slice((*int32)(unsafe.Pointer(&room[0])), len(room)*sizeOf[T]()/4)
+	index = index[len(index)-n:]
+	for i := range index {
+		index[i] = int32(i * 5 % limit)
+	}
+	return index
+}
+
 // calls returns a call of every kernel.
 func (k api[T]) calls() []call[T] {
 	type source = func(int) []T
@@ -196,16 +211,7 @@ func (k api[T]) calls() []call[T] {
 		{"Sum", func(n int, next source) []T { return []T{k.Sum(next(n))} }},
 		{"Norm", func(n int, next source) []T { return []T{k.Norm(next(n))} }},
 		{"SquaredDistance", func(n int, next source) []T { return []T{k.SquaredDistance(next(n), next(n))} }},
-		{"SparseDot", func(n int, next source) []T {
-			// The indices take their memory from next too, at its end.
-			room := next(n + 1)
-			index := unsafe.Slice((*int32)(unsafe.Pointer(&room[0])), len(room)*sizeOf[T]()/4)
-			index = index[len(index)-n:]
-			for i := range index {
-				index[i] = int32(i * 5 % 17)
-			}
-			return []T{k.SparseDot(index, next(n), next(17))}
-		}},
+		{"SparseDot", func(n int, next source) []T { return []T{k.SparseDot(indicesIn(next(n+1), n, 17), next(n), next(17))} }},
 		{"Axpy", func(n int, next source) []T { y := next(n); k.Axpy(0.7, next(n), y); return y }},
 		{"AxpyTo", func(n int, next source) []T { dst := next(n); k.AxpyTo(dst, -1.3, next(n), next(n)); return dst }},
 		{"Scale", func(n int, next source) []T { x := next(n); k.Scale(0.3, x); return x }},
@@ -220,6 +226,17 @@ func (k api[T]) calls() []call[T] {
 			k.DotBatch(dst, next(rows(n)*n), next(n))
 			return dst
 		}},
+		{"SquaredDistanceBatch", func(n int, next source) []T {
+			dst := next(rows(n))
+			k.SquaredDistanceBatch(dst, next(rows(n)*n), next(n))
+			return dst
+		}},
+		{"DotIndexed", func(n int, next source) []T {
+			dst, index := next(n%17), indicesIn(next(n%17+1), n%17, rows(n))
+			k.DotIndexed(dst, next(rows(n)*n), index, next(n))
+			return dst
+		}},
+		{"LogSoftmax", func(n int, next source) []T { dst := next(n); k.LogSoftmax(dst, next(n)); return dst }},
 		{"AxpyBatch", func(n int, next source) []T { y := next(n); k.AxpyBatch(next(rows(n)), next(rows(n)*n), y); return y }},
 		{"Max", func(n int, next source) []T { return []T{k.Max(next(max(n, 1)))} }},
 		{"Min", func(n int, next source) []T { return []T{k.Min(next(max(n, 1)))} }},

@@ -22,6 +22,7 @@ func (k api[T]) testAliasing(t *testing.T) {
 		"AxpyTo on both":  func(dst, x []T) { k.AxpyTo(dst, 0.7, x, x) },
 		"Clamp":           func(dst, x []T) { k.Clamp(dst, x, -0.1, 0.1) },
 		"Softmax":         k.Softmax,
+		"LogSoftmax":      k.LogSoftmax,
 		"Perturb on dirs": func(dst, x []T) { k.Perturb(dst, other[:len(x)/max(1, 3-len(x)%3*3)], 0.7, x) },
 		"Perturb on x":    func(dst, x []T) { k.Perturb(dst, x, 0.7, other[:len(x)]) },
 	} {
@@ -78,6 +79,14 @@ func (k api[T]) testPanics(t *testing.T) {
 
 		"CosineSimilarity: length mismatch: len(x) = 3, len(y) = 4": func() { k.CosineSimilarity(of(3), of(4)) },
 
+		"SquaredDistanceBatch: length mismatch: len(rows) = 7":           func() { k.SquaredDistanceBatch(of(2), of(7), of(3)) },
+		"SquaredDistanceBatch: dst overlaps rows or x":                   func() { k.SquaredDistanceBatch(m[:2], of(8), m[1:5]) },
+		"DotIndexed: length mismatch: len(dst) = 2, len(index) = 1":      func() { k.DotIndexed(of(2), m, []int32{0}, of(4)) },
+		"DotIndexed: length mismatch: len(rows) = 40 must be a multiple": func() { k.DotIndexed(of(1), m, []int32{0}, of(3)) },
+		"DotIndexed: index 10 is out of range: there are 10 rows":        func() { k.DotIndexed(of(2), m, []int32{9, 10}, of(4)) },
+		"DotIndexed: index -1 is out of range":                           func() { k.DotIndexed(of(1), m, []int32{-1}, of(4)) },
+		"DotIndexed: dst overlaps rows or x":                             func() { k.DotIndexed(m[39:], m, []int32{0}, of(4)) },
+
 		"Max: x is empty":    func() { k.Max(nil) },
 		"Min: x is empty":    func() { k.Min(m[:0]) },
 		"ArgMax: x is empty": func() { k.ArgMax(nil) },
@@ -102,7 +111,7 @@ func (k api[T]) testPanics(t *testing.T) {
 		cases[name+": dst overlaps a or b"] = func() { f(m[:4], of(4), m[3:7], 2, 2, 2) }
 	}
 	unary := k.functions()
-	unary["Softmax"] = k.Softmax
+	unary["Softmax"], unary["LogSoftmax"] = k.Softmax, k.LogSoftmax
 	for name, f := range unary {
 		cases[name+": length mismatch: len(dst) = 2, len(x) = 3"] = func() { f(of(2), of(3)) }
 		cases[name+": dst partly overlaps x"] = func() { f(m[1:], m[:39]) }

@@ -2,6 +2,7 @@ package kernels
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
@@ -29,7 +30,7 @@ func Perturb(dst, x []float64, mu float64, dirs []float64) {
 		for i := range m {
 			AxpyTo(dst[i*n:][:n], mu, dirs[i*n:][:n], x)
 		}
-	case len(dirs) > backend.Chunk && m > backend.RowsInChunk(n):
+	case len(dirs) > backend.MostWork:
 		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { Perturb(dst[i*n:j*n], x, mu, dirs[i*n:j*n]) })
 	default:
 		dispatch.Perturb(dst, x, mu, dirs, m)
@@ -53,10 +54,62 @@ func DotBatch(dst, rows, x []float64) {
 		for i := range dst {
 			dst[i] = Dot(rows[i*n:][:n], x)
 		}
-	case len(rows) > backend.Chunk && m > backend.RowsInChunk(n):
+	case len(rows) > backend.MostWork:
 		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { DotBatch(dst[i:j], rows[i*n:j*n], x) })
 	default:
 		dispatch.DotBatch(dst, rows, x)
+	}
+}
+
+// DotIndexed is [DotBatch] for the listed rows alone:
+//
+//	for i := range index { dst[i] = Dot(row index[i] of rows, x) }
+//
+// Indices may repeat and come in any order. One that names no row panics, before
+// anything is written. dst must overlap neither rows nor x.
+func DotIndexed(dst, rows []float64, index []int32, x []float64) {
+	const name = "kernels.DotIndexed"
+	n, count := len(x), math.MaxInt // any number of empty rows
+	if n > 0 {
+		count = len(rows) / n
+	}
+	switch outside := firstOutside(index, count); {
+	case len(dst) != len(index):
+		panic(check.Lengths(name, "dst", len(dst), "index", len(index)))
+	case len(rows) != count*n:
+		panic(fmt.Sprintf("%s: length mismatch: len(rows) = %d must be a multiple of len(x) = %d", name, len(rows), n))
+	case outside >= 0:
+		panic(fmt.Sprintf("%s: index %d is out of range: there are %d rows", name, index[outside], len(rows)/max(n, 1)))
+	case check.Overlap(dst, rows) || check.Overlap(dst, x):
+		panic(name + ": dst overlaps rows or x")
+	case n > backend.Chunk || n == 0:
+		for i, row := range index {
+			dst[i] = Dot(rows[int(row)*n:][:n], x)
+		}
+	default:
+		backend.EachChunk(len(dst), backend.RowsInChunk(n), func(i, j int) { dispatch.DotIndexed(dst[i:j], rows, index[i:], x) })
+	}
+}
+
+// SquaredDistanceBatch measures from x to each of the len(dst) rows of a matrix:
+//
+//	for i := range dst { dst[i] = SquaredDistance(row i of rows, x) }
+//
+// It gives the bits, and so the error bound, of that loop. dst must overlap
+// neither rows nor x.
+func SquaredDistanceBatch(dst, rows, x []float64) {
+	m, n := len(dst), len(x)
+	switch {
+	case !check.IsProduct(len(rows), m, n):
+		panic(check.Shape("kernels.SquaredDistanceBatch", len(rows), "dst", m, "x", n))
+	case check.Overlap(dst, rows) || check.Overlap(dst, x):
+		panic("kernels.SquaredDistanceBatch: dst overlaps rows or x")
+	case n > backend.Chunk || n == 0:
+		for i := range dst {
+			dst[i] = SquaredDistance(rows[i*n:][:n], x)
+		}
+	default:
+		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { dispatch.SquaredDistanceBatch(dst[i:j], rows[i*n:j*n], x) })
 	}
 }
 
@@ -77,7 +130,7 @@ func AxpyBatch(coef, rows, y []float64) {
 		for i, c := range coef {
 			Axpy(c, rows[i*n:][:n], y)
 		}
-	case len(rows) > backend.Chunk && m > backend.RowsInChunk(n):
+	case len(rows) > backend.MostWork:
 		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { AxpyBatch(coef[i:j], rows[i*n:j*n], y) })
 	default:
 		dispatch.AxpyBatch(coef, rows, y)

@@ -32,7 +32,7 @@ func output(t *testing.T, name string, args ...string) string {
 }
 
 func TestDependencies(t *testing.T) {
-	list := output(t, "go", "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}", ".", "./f32")
+	list := output(t, "go", "list", "-deps", "-f", "{{with .Module}}{{.Path}}{{end}}", ".", "./f32", "./f16", "./i8")
 	for module := range strings.FieldsSeq(list) {
 		switch module {
 		case "github.com/saddle/saddle", "github.com/klauspost/cpuid/v2", "golang.org/x/sys":

@@ -38,11 +38,40 @@ func (k api[T]) testSoftmaxErrors(t *testing.T) {
 		if !(distance(got, want) <= (math.Abs(rounded(want))+5*logN+k.depth(n)+4)*k.unit()) {
 			t.Errorf("LogSumExp of %d elements = %v, want %v", n, got, want)
 		}
+		for i, got := range filled(t, "LogSoftmax", n, func(dst []T) { k.LogSoftmax(dst, x) }) {
+			k.wantLogWeight(t, got, fresh().Sub(exact(x[i]), want), n, 8*float64(spread))
+		}
 		for i, got := range filled(t, "Softmax", n, func(dst []T) { k.Softmax(dst, x) }) {
 			want := fresh().Quo(powers[x[i]], sum)
 			if !(distance(got, want) <= (float64(top-x[i])+logN+k.depth(n)+10)*k.unit()*rounded(want)) {
 				t.Fatalf("Softmax of %d elements: element %d is %v, want %v", n, i, got, want)
 			}
+		}
+	}
+}
+
+func (k api[T]) wantLogWeight(t *testing.T, got T, want *big.Float, n int, gap float64) {
+	t.Helper()
+	if !(distance(got, want) <= (gap+2*math.Log(float64(n))+k.depth(n)+12)*k.unit()*math.Abs(rounded(want))) {
+		t.Fatalf("of %d elements: the logarithm of a weight is %v, want %v", n, got, want)
+	}
+}
+
+func TestDominantScore(t *testing.T) { both(t, double.testDominantScore, single.testDominantScore) }
+
+// testDominantScore has one score so far above the others that 1 plus their weights rounds to 1.
+func (k api[T]) testDominantScore(t *testing.T) {
+	for _, gap := range []T{15, 42, 80} {
+		for _, n := range []int{2, 3, 700} {
+			x, at := slices.Repeat([]T{-gap}, n), n*2/3
+			x[at] = 0
+			want := -math.Log1p(float64(n-1) * math.Exp(-float64(gap)))
+			onEachBackend(func() {
+				logs := make([]T, n)
+				k.LogSoftmax(logs, x)
+				k.wantLogWeight(t, logs[at], big.NewFloat(want), n, 0)
+				k.wantLogWeight(t, -k.LogSumExp(x), big.NewFloat(want), n, 0)
+			})
 		}
 	}
 }
@@ -69,6 +98,9 @@ func (k api[T]) testSoftmaxAtTheEnds(t *testing.T) {
 			got := make([]T, len(c.x))
 			k.Softmax(got, c.x)
 			wantSameBits(t, got, c.weights, "Softmax of %v", c.x)
+			k.LogSoftmax(got, c.x)
+			k.Exp(got, got)
+			wantSameBits(t, got, c.weights, "Exp of LogSoftmax of %v", c.x)
 			wantSameBits(t, []T{k.LogSumExp(c.x)}, []T{c.logSum}, "LogSumExp of %v", c.x)
 		})
 	}

@@ -19,7 +19,7 @@ import (
 )
 
 // guarded returns at least n elements between two pages that cannot be touched.
-func guarded[T float](t testing.TB, n int) []T {
+func guarded[T element](t testing.TB, n int) []T {
 	t.Helper()
 	page := os.Getpagesize()
 	size := (n*sizeOf[T]() + page - 1) / page * page
@@ -41,7 +41,7 @@ func TestGuardPages(t *testing.T) { both(t, double.testGuardPages, single.testGu
 func (k api[T]) testGuardPages(t *testing.T) {
 	const longest, margin = 300, 32
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
-	var regions [3][]T
+	var regions [4][]T
 	for i := range regions {
 		regions[i] = guarded[T](t, 13*longest+margin)
 	}
@@ -70,6 +70,35 @@ func (k api[T]) testGuardPages(t *testing.T) {
 				}
 			}
 			onEachBackend(func() { against(true); against(false) })
+		}
+	}
+}
+
+// flush returns the first or the last n elements of a region.
+func flush[T element](region []T, n int, atEnd bool) []T {
+	if atEnd {
+		return region[len(region)-n:]
+	}
+	return region[:n]
+}
+
+func TestShortTypesBesideGuardPages(t *testing.T) {
+	const longest, mostRows = 300, 6
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	bytes, byteX, sums := guarded[int8](t, mostRows*longest), guarded[int8](t, longest), guarded[int32](t, mostRows)
+	halves, wide := guarded[uint16](t, mostRows*longest), guarded[float32](t, mostRows*longest)
+	floats, dots, rng := guarded[float32](t, longest), guarded[float32](t, mostRows), seeded(34)
+	copy(bytes, randomBytes(rng, len(bytes)))
+	copy(floats, randoms[float32](rng, len(floats)))
+	for n := 0; n <= longest; n += 1 + effort(0, n/70*10) {
+		for m := 1; m <= mostRows; m++ {
+			for _, atEnd := range []bool{true, false} {
+				x, quantized := flush(floats, n, atEnd), flush(byteX, n, atEnd)
+				wantQuantized(t, quantized, x, 0.02)
+				copy(quantized, randomBytes(rng, n))
+				wantByteSums(t, flush(sums, m, atEnd), flush(bytes, m*n, atEnd), quantized)
+				wantHalfSums(t, flush(dots, m, atEnd), flush(halves, m*n, atEnd), flush(wide, m*n, atEnd), x)
+			}
 		}
 	}
 }

@@ -8,7 +8,9 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/kernels/f16"
 	"github.com/saddle/saddle/kernels/f32"
+	"github.com/saddle/saddle/kernels/i8"
 	"github.com/saddle/saddle/kernels/internal/backend"
 )
 
@@ -71,6 +73,20 @@ func TestNoAllocation(t *testing.T) {
 			c[kernels.ArgMin(long)] = kernels.Min(long) + kernels.LogSumExp(long) + kernels.CosineSimilarity(long, long)
 			c32[f32.ArgMax(x32)] = f32.Max(x32) + f32.LogSumExp(x32) + f32.CosineSimilarity(x32, y32)
 			c32[f32.ArgMin(long32)] = f32.Min(long32) + f32.LogSumExp(long32) + f32.CosineSimilarity(long32, long32)
+			kernels.LogSoftmax(z, x)
+			f32.LogSoftmax(z32, x32)
+			kernels.SquaredDistanceBatch(z[:1], x, y)
+			f32.SquaredDistanceBatch(z32[:1], x32, y32)
+			kernels.DotIndexed(z, x, index[:], y)
+			f32.DotIndexed(z32, x32, index[:], y32)
+			var bytes [37]int8
+			i8.Quantize(bytes[:], x32, 1)
+			i8.DotBatch(index[:1], bytes[:], bytes[:])
+			index[0] = i8.Dot(bytes[:], bytes[:])
+			var halves [37]uint16
+			f16.FromFloat32(halves[:], x32)
+			f16.ToFloat32(x32, halves[:])
+			f16.DotBatch(z32[:1], halves[:], x32)
 			kernels.Normal(x, 1, 2)
 			f32.Normal(x32, 1, 2)
 			kernels.Uniform(x, 1, 2)

@@ -59,6 +59,21 @@ func functions(l layout) []contest {
 	}
 }
 
+// masked returns contests in which half of the scores are -Inf or -1e9. Their limit is our own speed on plain scores.
+func masked(n int) []contest {
+	dst, plain, x := numbers[float64](n), numbers[float64](n), numbers[float64](n)
+	for _, i := range rand.New(rand.NewPCG(1, 2)).Perm(n)[:n/2] {
+		x[i] = []float64{math.Inf(-1), -1e9}[i%2]
+	}
+	of := func(kernel string, ours, theirs func(dst, x []float64)) contest {
+		return contest{kernel, strconv.Itoa(n), calling("unmasked-limit", func() { ours(dst, plain) }), []entrant{
+			calling("saddle", func() { ours(dst, x) }),
+			calling("simd", func() { theirs(dst, x) }),
+		}}
+	}
+	return []contest{of("MaskedExp", kernels.Exp, simd.Exp), of("MaskedSoftmax", kernels.Softmax, simdSoftmax)}
+}
+
 func sigmoid(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
 
 // No peer has a Softmax, so these build one.

@@ -42,6 +42,10 @@ void blas_dgemv(long reps, int transposed, int m, int n, double *rows, double *x
 		cblas_dgemv(CblasRowMajor, transposed ? CblasTrans : CblasNoTrans, m, n, 1, rows, n, x, 1, transposed, y, 1);
 }
 
+void blas_sgemv(long reps, int m, int n, float *rows, float *x, float *y) {
+	while (reps--) cblas_sgemv(CblasRowMajor, CblasNoTrans, m, n, 1, rows, n, x, 1, 0, y, 1);
+}
+
 // c = a·b, or with transposed, c = a·bᵀ.
 void blas_dgemm(long reps, int transposed, int m, int n, int k, double *a, double *b, double *c) {
 	while (reps--)

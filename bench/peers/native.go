@@ -68,6 +68,12 @@ func blasDotBatch(dst, rows, x []float64) loop {
 	}
 }
 
+func blasDotBatch32(dst, rows, x []float32) loop {
+	return func(reps int) {
+		C.blas_sgemv(C.long(reps), C.int(len(dst)), C.int(len(x)), floats32(rows), floats32(x), floats32(dst))
+	}
+}
+
 func blasAxpyBatch(coef, rows, y []float64) loop {
 	return func(reps int) {
 		C.blas_dgemv(C.long(reps), 1, C.int(len(coef)), C.int(len(y)), doubles(rows), doubles(coef), doubles(y))

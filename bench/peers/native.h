@@ -4,6 +4,7 @@ void blas_sdot(long reps, int n, float *x, float *y);
 void blas_daxpy(long reps, int n, double alpha, double *x, double *y);
 void blas_saxpy(long reps, int n, float alpha, float *x, float *y);
 void blas_dgemv(long reps, int transposed, int m, int n, double *rows, double *x, double *y);
+void blas_sgemv(long reps, int m, int n, float *rows, float *x, float *y);
 void blas_dgemm(long reps, int transposed, int m, int n, int k, double *a, double *b, double *c);
 void blas_sgemm(long reps, int transposed, int m, int n, int k, float *a, float *b, float *c);
 void limit_load(long reps, int wide, long bytes, void *x, void *y);

@@ -3,6 +3,8 @@
 package f32
 
 import (
+	"math"
+
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
 	"github.com/saddle/saddle/kernels/internal/dispatch32"
@@ -41,29 +43,60 @@ func Softmax(dst, x []float32) {
 	}
 }
 
+// LogSoftmax stores in dst, which may be x itself, the logarithms of the weights of [Softmax]:
+//
+//	for i := range x { dst[i] = x[i] - LogSumExp(x) }
+//
+// It stays finite where a weight underflows, and keeps its digits where one is nearly 1.
+// The relative error is at most (g + 2·log(n) + d(n) + 12)·u, where g is the gap between
+// the two largest elements. An element of -Inf gives -Inf.
+// Every result is NaN if an element is NaN or +Inf, or if all are -Inf.
+func LogSoftmax(dst, x []float32) {
+	if len(dst) != len(x) || check.Shifted(dst, x) {
+		panic(check.Unary("f32.LogSoftmax", len(dst), len(x)))
+	}
+	if len(x) > 0 {
+		top, rest := splitLogSumExp(x)
+		dispatch32.SubTwice(dst, x, top, rest)
+	}
+}
+
 // LogSumExp returns the logarithm of the sum of e**x[i]:
 //
 //	for i := range x { sum += math.Exp(x[i]) }; return math.Log(sum)
 //
-// It neither overflows nor underflows. The absolute error is at most
+// It neither overflows nor underflows. Terms far below the largest are summed apart
+// from it, so {0, -42} gives 5.75e-19. The absolute error is at most
 // (|result| + 5·log(n) + d(n) + 4)·u. The result is NaN if any element is, else
 // +Inf if any element is, and -Inf if x is empty or holds only -Inf.
 func LogSumExp(x []float32) float32 {
 	if len(x) == 0 {
-		return portable32.LogOf(0)
+		return float32(math.Inf(-1))
 	}
-	top := Max(x)
-	if finite := top-top == 0; !finite {
+	top, rest := splitLogSumExp(x)
+	if rest != rest {
 		return top
+	}
+	return top + rest
+}
+
+// splitLogSumExp returns the largest element, and what the others add to it. That is NaN unless the largest is finite.
+func splitLogSumExp(x []float32) (top, rest float32) {
+	at := ArgMax(x)
+	if top = x[at]; top-top != 0 {
+		return top, top - top
 	}
 	sum := backend.SumChunks(len(x), func(i, j int) (sum float32) {
 		var buffer [piece]float32
 		for ; i < j; i += piece {
 			terms := buffer[:min(piece, j-i)]
 			dispatch32.ExpShifted(terms, x[i:][:len(terms)], top)
+			if i <= at && at < i+len(terms) {
+				terms[at-i] = 0 // its 1 would swamp the others
+			}
 			sum += Sum(terms)
 		}
 		return sum
 	})
-	return top + portable32.LogOf(sum)
+	return top, portable32.Log1pOf(sum)
 }

@@ -4,6 +4,7 @@ package f32
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/saddle/saddle/kernels/internal/backend"
 	"github.com/saddle/saddle/kernels/internal/check"
@@ -31,7 +32,7 @@ func Perturb(dst, x []float32, mu float32, dirs []float32) {
 		for i := range m {
 			AxpyTo(dst[i*n:][:n], mu, dirs[i*n:][:n], x)
 		}
-	case len(dirs) > backend.Chunk && m > backend.RowsInChunk(n):
+	case len(dirs) > backend.MostWork:
 		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { Perturb(dst[i*n:j*n], x, mu, dirs[i*n:j*n]) })
 	default:
 		dispatch32.Perturb(dst, x, mu, dirs, m)
@@ -55,10 +56,62 @@ func DotBatch(dst, rows, x []float32) {
 		for i := range dst {
 			dst[i] = Dot(rows[i*n:][:n], x)
 		}
-	case len(rows) > backend.Chunk && m > backend.RowsInChunk(n):
+	case len(rows) > backend.MostWork:
 		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { DotBatch(dst[i:j], rows[i*n:j*n], x) })
 	default:
 		dispatch32.DotBatch(dst, rows, x)
+	}
+}
+
+// DotIndexed is [DotBatch] for the listed rows alone:
+//
+//	for i := range index { dst[i] = Dot(row index[i] of rows, x) }
+//
+// Indices may repeat and come in any order. One that names no row panics, before
+// anything is written. dst must overlap neither rows nor x.
+func DotIndexed(dst, rows []float32, index []int32, x []float32) {
+	const name = "f32.DotIndexed"
+	n, count := len(x), math.MaxInt // any number of empty rows
+	if n > 0 {
+		count = len(rows) / n
+	}
+	switch outside := firstOutside(index, count); {
+	case len(dst) != len(index):
+		panic(check.Lengths(name, "dst", len(dst), "index", len(index)))
+	case len(rows) != count*n:
+		panic(fmt.Sprintf("%s: length mismatch: len(rows) = %d must be a multiple of len(x) = %d", name, len(rows), n))
+	case outside >= 0:
+		panic(fmt.Sprintf("%s: index %d is out of range: there are %d rows", name, index[outside], len(rows)/max(n, 1)))
+	case check.Overlap(dst, rows) || check.Overlap(dst, x):
+		panic(name + ": dst overlaps rows or x")
+	case n > backend.Chunk || n == 0:
+		for i, row := range index {
+			dst[i] = Dot(rows[int(row)*n:][:n], x)
+		}
+	default:
+		backend.EachChunk(len(dst), backend.RowsInChunk(n), func(i, j int) { dispatch32.DotIndexed(dst[i:j], rows, index[i:], x) })
+	}
+}
+
+// SquaredDistanceBatch measures from x to each of the len(dst) rows of a matrix:
+//
+//	for i := range dst { dst[i] = SquaredDistance(row i of rows, x) }
+//
+// It gives the bits, and so the error bound, of that loop. dst must overlap
+// neither rows nor x.
+func SquaredDistanceBatch(dst, rows, x []float32) {
+	m, n := len(dst), len(x)
+	switch {
+	case !check.IsProduct(len(rows), m, n):
+		panic(check.Shape("f32.SquaredDistanceBatch", len(rows), "dst", m, "x", n))
+	case check.Overlap(dst, rows) || check.Overlap(dst, x):
+		panic("f32.SquaredDistanceBatch: dst overlaps rows or x")
+	case n > backend.Chunk || n == 0:
+		for i := range dst {
+			dst[i] = SquaredDistance(rows[i*n:][:n], x)
+		}
+	default:
+		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { dispatch32.SquaredDistanceBatch(dst[i:j], rows[i*n:j*n], x) })
 	}
 }
 
@@ -79,7 +132,7 @@ func AxpyBatch(coef, rows, y []float32) {
 		for i, c := range coef {
 			Axpy(c, rows[i*n:][:n], y)
 		}
-	case len(rows) > backend.Chunk && m > backend.RowsInChunk(n):
+	case len(rows) > backend.MostWork:
 		backend.EachChunk(m, backend.RowsInChunk(n), func(i, j int) { AxpyBatch(coef[i:j], rows[i*n:j*n], y) })
 	default:
 		dispatch32.AxpyBatch(coef, rows, y)

@@ -50,7 +50,6 @@ var memoryArgs = map[vec.Op][]int{
 	vec.Add: {1}, vec.Sub: {1}, vec.Mul: {1}, vec.Div: {1}, vec.MulAdd: {1, 2}, vec.MulSub: {1, 2}, vec.MulLess: {1, 2},
 	vec.Less: {1}, vec.Equal: {1}, vec.NotEqual: {1}, vec.Min: {1}, vec.Max: {1}, vec.Select: {1},
 	vec.And: {1}, vec.Or: {1}, vec.Xor: {1}, vec.IntAdd: {1}, vec.IntSub: {1}, vec.Shuffle: {1},
-	vec.Ordered: {1},
 }
 
 var overwrites = map[vec.Op][]int{vec.MulAddMixedBytes: {2}}

@@ -59,7 +59,7 @@ var fused = map[vec.Op][3]forms{
 }
 
 // predicates lists the conditions of VCMPPD, in the forms that raise no exception.
-var predicates = map[vec.Op]operand.U8{vec.Equal: 0x00, vec.NotEqual: 0x04, vec.Ordered: 0x07, vec.Less: 0x11}
+var predicates = map[vec.Op]operand.U8{vec.Equal: 0x00, vec.NotEqual: 0x04, vec.Less: 0x11}
 
 // lowering turns the instructions of one function into avo's.
 type lowering struct {
@@ -145,7 +145,7 @@ func (l lowering) arithmetic(in vec.Instr, dst operand.Op, args []operand.Op) {
 	switch in.Op {
 	case vec.MulAdd, vec.MulSub, vec.MulLess:
 		l.fuse(in, dst, args[0], args[1], args[2])
-	case vec.Less, vec.Equal, vec.NotEqual, vec.Ordered:
+	case vec.Less, vec.Equal, vec.NotEqual:
 		l.issue(forms{x86.VCMPPD, x86.VCMPPS}, in.Bits, predicates[in.Op], args[1], args[0], dst)
 	case vec.Select:
 		l.VBLENDVPS(args[0], args[1], args[2], dst)

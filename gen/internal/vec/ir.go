@@ -23,7 +23,6 @@ const (
 	Less                 // the mask of a < b
 	Equal                // the mask of a == b
 	NotEqual             // the mask of a != b
-	Ordered              // with Max: the mask of the lanes in which neither a nor b is NaN
 	Convert              // the signed 32-bit integer a as a float32
 	Max                  // optional: a if a > b, else b
 	Min                  // with Max: a if a < b, else b

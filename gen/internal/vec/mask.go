@@ -24,11 +24,11 @@ func (b *Builder) Equal(x, y Value) Mask { return b.test(Equal, x, y) }
 // NotEqual returns the mask of x != y.
 func (b *Builder) NotEqual(x, y Value) Mask { return b.test(NotEqual, x, y) }
 
-// Ordered returns the mask of the lanes in which neither x nor y is NaN. It needs [Max].
-func (b *Builder) Ordered(x, y Value) Mask { return b.test(Ordered, x, y) }
-
 // Both returns the mask of the lanes that are set in p and in q.
 func (b *Builder) Both(p, q Mask) Mask { return b.test(And, Value(p), Value(q)) }
+
+// Either returns the mask of the lanes that are set in p or in q. It needs a target without mask registers.
+func (b *Builder) Either(p, q Mask) Mask { return b.test(Or, Value(p), Value(q)) }
 
 // All returns the mask of the lanes that are set in every vector of p.
 func (b *Builder) All(p Mask) Mask {

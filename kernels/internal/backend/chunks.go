@@ -29,8 +29,8 @@ func SumChunks[T float32 | float64 | int32](n int, part func(i, j int) T) (sum T
 }
 
 // RowsInChunk returns how many rows of n > 0 elements to give the assembly at once:
-// about a chunk's worth, in whole groups of the rows that it takes together.
+// as many as it may take, in whole groups of the rows that it takes together. n is at most Chunk.
 func RowsInChunk(n int) int {
 	const group = 12
-	return max(Chunk/n/group, 1) * group
+	return MostWork / n / group * group
 }

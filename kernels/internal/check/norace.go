@@ -13,6 +13,9 @@ func Out[T any](x []T) *T { return unsafe.SliceData(x) }
 // Gathered returns the address of x for assembly that reads it at each index.
 func Gathered[T any](x []T, _ []int32) *T { return unsafe.SliceData(x) }
 
+// GatheredRows is Gathered for whole rows of n elements.
+func GatheredRows[T any](x []T, _ []int32, _ int) *T { return unsafe.SliceData(x) }
+
 // Scattered returns the address of x for assembly that writes it at each index.
 func Scattered[T any](x []T, _ []int32) *T { return unsafe.SliceData(x) }
 

@@ -33,6 +33,14 @@ func Gathered[T any](x []T, index []int32) *T {
 	return unsafe.SliceData(x)
 }
 
+// GatheredRows is Gathered for whole rows of n elements.
+func GatheredRows[T any](x []T, index []int32, n int) *T {
+	for _, i := range index {
+		In(x[int(i)*n:][:n])
+	}
+	return unsafe.SliceData(x)
+}
+
 // Scattered returns the address of x for assembly that writes it at each index.
 func Scattered[T any](x []T, index []int32) *T {
 	for _, i := range index {

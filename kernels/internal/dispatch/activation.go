@@ -74,3 +74,25 @@ func ExpShifted(dst []float64, x []float64, shift float64) {
 		portable.ExpShifted(dst, x, shift)
 	}
 }
+
+// SubTwice computes
+//
+//	for i := range n { dst[i] = x[i] - first - second }
+//
+//go:noinline
+func SubTwice(dst []float64, x []float64, first float64, second float64) {
+	switch {
+	case len(dst) != len(x):
+		panic(check.Lengths("kernels.SubTwice", "dst", len(dst), "x", len(x)))
+	case check.Shifted(dst, x):
+		panic("kernels.SubTwice: dst partly overlaps x")
+	case len(x) > backend.Chunk:
+		backend.EachChunk(len(x), backend.Chunk, func(i, j int) { SubTwice(dst[i:j], x[i:j], first, second) })
+	case backend.Current == backend.AVX512:
+		asm.SubTwiceF64AVX512(check.Out(dst), check.In(x), len(x), first, second)
+	case backend.Current != backend.Go:
+		asm.SubTwiceF64(check.Out(dst), check.In(x), len(x), first, second)
+	default:
+		portable.SubTwice(dst, x, first, second)
+	}
+}

@@ -45,6 +45,42 @@ func DotBatch(dst []float64, rows []float64, x []float64) {
 	}
 }
 
+// SquaredDistanceBatch computes
+//
+//	for i := range m { dst[i] = SquaredDistance(&rows[i*n], x, n) }
+//
+//go:noinline
+func SquaredDistanceBatch(dst []float64, rows []float64, x []float64) {
+	switch {
+	case len(rows) > backend.MostWork:
+		portable.SquaredDistanceBatch(dst, rows, x)
+	case backend.Current == backend.AVX512:
+		asm.SquaredDistanceBatchF64AVX512(check.Out(dst), check.In(rows), check.In(x), len(dst), len(x))
+	case backend.Current != backend.Go:
+		asm.SquaredDistanceBatchF64(check.Out(dst), check.In(rows), check.In(x), len(dst), len(x))
+	default:
+		portable.SquaredDistanceBatch(dst, rows, x)
+	}
+}
+
+// DotIndexed computes
+//
+//	for i := range m { dst[i] = Dot(&rows[index[i]*n], x, n) }, where index has so many elements
+//
+//go:noinline
+func DotIndexed(dst []float64, rows []float64, index []int32, x []float64) {
+	switch {
+	case len(dst)*len(x) > backend.MostWork:
+		portable.DotIndexed(dst, rows, index, x)
+	case backend.Current == backend.AVX512:
+		asm.DotIndexedF64AVX512(check.Out(dst), check.GatheredRows(rows, index[:len(dst)], len(x)), check.In(index), check.In(x), len(dst), len(index), len(x))
+	case backend.Current != backend.Go:
+		asm.DotIndexedF64(check.Out(dst), check.GatheredRows(rows, index[:len(dst)], len(x)), check.In(index), check.In(x), len(dst), len(index), len(x))
+	default:
+		portable.DotIndexed(dst, rows, index, x)
+	}
+}
+
 // AxpyBatch computes
 //
 //	for i := range m { Axpy(coef[i], &rows[i*n], y, n) }

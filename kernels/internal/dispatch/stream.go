@@ -24,19 +24,3 @@ func DotStream(x []float64, y []float64) float64 {
 		return portable.DotStream(x, y)
 	}
 }
-
-// DotHalves computes
-//
-//	dst[0], dst[1] = Dot(x, y, n), Dot(&x[n], &y[n], n)
-//
-//go:noinline
-func DotHalves(dst []float64, x []float64, y []float64) {
-	switch {
-	case len(x) > backend.MostWork:
-		portable.DotHalves(dst, x, y)
-	case backend.Current != backend.Go:
-		asm.DotHalvesF64(check.Out(dst), check.In(x), check.In(y), len(x)/2)
-	default:
-		portable.DotHalves(dst, x, y)
-	}
-}

@@ -74,3 +74,25 @@ func ExpShifted(dst []float32, x []float32, shift float32) {
 		portable32.ExpShifted(dst, x, shift)
 	}
 }
+
+// SubTwice computes
+//
+//	for i := range n { dst[i] = x[i] - first - second }
+//
+//go:noinline
+func SubTwice(dst []float32, x []float32, first float32, second float32) {
+	switch {
+	case len(dst) != len(x):
+		panic(check.Lengths("f32.SubTwice", "dst", len(dst), "x", len(x)))
+	case check.Shifted(dst, x):
+		panic("f32.SubTwice: dst partly overlaps x")
+	case len(x) > backend.Chunk:
+		backend.EachChunk(len(x), backend.Chunk, func(i, j int) { SubTwice(dst[i:j], x[i:j], first, second) })
+	case backend.Current == backend.AVX512:
+		asm.SubTwiceF32AVX512(check.Out(dst), check.In(x), len(x), first, second)
+	case backend.Current != backend.Go:
+		asm.SubTwiceF32(check.Out(dst), check.In(x), len(x), first, second)
+	default:
+		portable32.SubTwice(dst, x, first, second)
+	}
+}

@@ -19,7 +19,7 @@ func Dot(x []float32, y []float32) float32 {
 	case len(x) != len(y):
 		panic(check.Lengths("f32.Dot", "x", len(x), "y", len(y)))
 	case streams(x, y):
-		return longDot(x, y)
+		return DotStream(x, y)
 	case len(x) > backend.Chunk:
 		return backend.SumChunks(len(x), func(i, j int) float32 { return Dot(x[i:j], y[i:j]) })
 	case backend.Current == backend.AVX512:

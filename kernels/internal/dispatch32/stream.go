@@ -24,19 +24,3 @@ func DotStream(x []float32, y []float32) float32 {
 		return portable32.DotStream(x, y)
 	}
 }
-
-// DotHalves computes
-//
-//	dst[0], dst[1] = Dot(x, y, n), Dot(&x[n], &y[n], n)
-//
-//go:noinline
-func DotHalves(dst []float32, x []float32, y []float32) {
-	switch {
-	case len(x) > backend.MostWork:
-		portable32.DotHalves(dst, x, y)
-	case backend.Current != backend.Go:
-		asm.DotHalvesF32(check.Out(dst), check.In(x), check.In(y), len(x)/2)
-	default:
-		portable32.DotHalves(dst, x, y)
-	}
-}

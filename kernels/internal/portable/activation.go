@@ -35,3 +35,10 @@ func ExpShifted(dst, x []float64, shift float64) {
 		dst[i] = exp(v - shift)
 	}
 }
+
+// SubTwice sets dst[i] to x[i] - first - second, rounded after each.
+func SubTwice(dst, x []float64, first, second float64) {
+	for i, v := range x {
+		dst[i] = v - first - second
+	}
+}

@@ -21,14 +21,14 @@ func Exp(dst, x []float64) {
 // Log sets dst[i] to log(x[i]).
 func Log(dst, x []float64) {
 	for i, v := range x {
-		dst[i] = LogOf(v)
+		dst[i] = log(v)
 	}
 }
 
 // Log1p sets dst[i] to log(1 + x[i]).
 func Log1p(dst, x []float64) {
 	for i, v := range x {
-		dst[i] = log1p(v)
+		dst[i] = Log1pOf(v)
 	}
 }
 
@@ -80,8 +80,8 @@ func logParts(f float64, k int) float64 {
 	return fma(float64(k), ln2High, fma(float64(k), ln2Low, logNearOne(f, s, logSeries(s*s))))
 }
 
-// LogOf returns log(x).
-func LogOf(x float64) float64 {
+// log returns log(x).
+func log(x float64) float64 {
 	shift := 0
 	switch {
 	case x == 0:
@@ -97,12 +97,13 @@ func LogOf(x float64) float64 {
 	return logParts(m-1, k-shift)
 }
 
-func log1p(x float64) float64 {
+// Log1pOf returns log(1+x).
+func Log1pOf(x float64) float64 {
 	switch {
 	case x == 0:
 		return x
 	case !(-1 < x && x < log1pLimit):
-		return LogOf(1 + x)
+		return log(1 + x)
 	}
 	// The rounded 1+x only picks k; f = (1+x) / 2**k - 1 comes from x itself.
 	_, k := split(1 + x)

@@ -37,3 +37,10 @@ func ExpShifted(dst, x []float32, shift float32) {
 		dst[i] = exp(v - shift)
 	}
 }
+
+// SubTwice sets dst[i] to x[i] - first - second, rounded after each.
+func SubTwice(dst, x []float32, first, second float32) {
+	for i, v := range x {
+		dst[i] = v - first - second
+	}
+}

@@ -17,6 +17,20 @@ func DotBatch(dst, rows, x []float32) {
 	}
 }
 
+// SquaredDistanceBatch sets dst[i] to the squared distance between row i and x.
+func SquaredDistanceBatch(dst, rows, x []float32) {
+	for i := range dst {
+		dst[i] = SquaredDistance(rows[i*len(x):][:len(x)], x)
+	}
+}
+
+// DotIndexed sets dst[i] to the product of row index[i] and x.
+func DotIndexed(dst, rows []float32, index []int32, x []float32) {
+	for i := range dst {
+		dst[i] = Dot(rows[int(index[i])*len(x):][:len(x)], x)
+	}
+}
+
 // AxpyBatch adds coef[i] times row i to y, for each row in turn.
 func AxpyBatch(coef, rows, y []float32) {
 	for i, c := range coef {

@@ -23,14 +23,14 @@ func Exp(dst, x []float32) {
 // Log sets dst[i] to log(x[i]).
 func Log(dst, x []float32) {
 	for i, v := range x {
-		dst[i] = LogOf(v)
+		dst[i] = log(v)
 	}
 }
 
 // Log1p sets dst[i] to log(1 + x[i]).
 func Log1p(dst, x []float32) {
 	for i, v := range x {
-		dst[i] = log1p(v)
+		dst[i] = Log1pOf(v)
 	}
 }
 
@@ -82,8 +82,8 @@ func logParts(f float32, k int) float32 {
 	return fma(float32(k), ln2High, fma(float32(k), ln2Low, logNearOne(f, s, logSeries(s*s))))
 }
 
-// LogOf returns log(x).
-func LogOf(x float32) float32 {
+// log returns log(x).
+func log(x float32) float32 {
 	shift := 0
 	switch {
 	case x == 0:
@@ -99,12 +99,13 @@ func LogOf(x float32) float32 {
 	return logParts(m-1, k-shift)
 }
 
-func log1p(x float32) float32 {
+// Log1pOf returns log(1+x).
+func Log1pOf(x float32) float32 {
 	switch {
 	case x == 0:
 		return x
 	case !(-1 < x && x < log1pLimit):
-		return LogOf(1 + x)
+		return log(1 + x)
 	}
 	// The rounded 1+x only picks k; f = (1+x) / 2**k - 1 comes from x itself.
 	_, k := split(1 + x)

@@ -88,12 +88,6 @@ func Dot(x, y []float32) float32 {
 // DotStream is Dot.
 func DotStream(x, y []float32) float32 { return Dot(x, y) }
 
-// DotHalves stores the Dot of the first halves of x and y in dst, and then that of the second.
-func DotHalves(dst, x, y []float32) {
-	n := len(x) / 2
-	dst[0], dst[1] = Dot(x[:n], y[:n]), Dot(x[n:], y[n:])
-}
-
 // DotAndSquares stores x·y, x·x and y·y in dst.
 func DotAndSquares(dst, x, y []float32) { dst[0], dst[1], dst[2] = Dot(x, y), Dot(x, x), Dot(y, y) }
 
