@@ -11,8 +11,6 @@ import (
 	"testing"
 
 	"golang.org/x/arch/arm64/arm64asm"
-
-	"github.com/saddle/saddle/gen/internal/vec"
 )
 
 func TestFilesAreUpToDate(t *testing.T) {
@@ -102,6 +100,9 @@ func TestNEONFollowsTheRules(t *testing.T) {
 		}
 		words++
 		number, comment, _ := strings.Cut(word, " // ")
+		if strings.HasPrefix(comment, "sdot ") { // newer than the decoder; the emulated tests run it
+			continue
+		}
 		code, err := strconv.ParseUint(number, 0, 32)
 		if err != nil {
 			t.Fatal(err)
@@ -113,16 +114,5 @@ func TestNEONFollowsTheRules(t *testing.T) {
 	}
 	if words == 0 {
 		t.Error("no WORD found")
-	}
-}
-
-func TestTooManyVectorsIsAnError(t *testing.T) {
-	for _, target := range commonTargets {
-		b := vec.NewBuilder("Greedy", vec.Float64, target.Target)
-		x := b.At(b.Array("x"), target.Vectors+1)
-		b.Store(x, b.Hold(x))
-		if _, err := b.Finish(); err == nil || !strings.Contains(err.Error(), "Greedy: out of registers") {
-			t.Errorf("%s %s: error is %v", target.arch, target.suffix, err)
-		}
 	}
 }

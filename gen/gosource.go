@@ -15,6 +15,7 @@ const (
 	portable32Dir = portableDir + "32"
 	dispatchDir   = "kernels/internal/dispatch"
 	gemmDir       = "kernels/internal/gemm"
+	blasDir       = "kernels/gonumblas"
 	backendDir    = "kernels/internal/backend"
 
 	packageDoc = generatedHeader + `// Package asm holds the generated kernels: for AVX2 or NEON, and for AVX-512 or
@@ -69,6 +70,13 @@ var toFloat32 = strings.NewReplacer(
 	"package dispatch", "package dispatch32", "Package dispatch", "Package dispatch32", `/dispatch"`, `/dispatch32"`, "dispatch.", "dispatch32.",
 	"package gemm", "package gemm32", "Package gemm", "Package gemm32", `/gemm"`, `/gemm32"`, "gemm.", "gemm32.",
 	"float64", "float32")
+
+// blasFile returns the methods of package gonumblas on float32, given those on float64.
+func blasFile(double []byte) []byte {
+	single := strings.NewReplacer("float64", "float32", "double.", "single.", "kernels.", "f32.", `/kernels"`, `/kernels/f32"`,
+		"Idamax", "Isamax", "// D", "// S", ") D", ") S", "fallback.D", "fallback.S")
+	return []byte(generatedHeader + single.Replace(string(double)))
+}
 
 // packageSuffix ends the names of the internal packages on a format.
 func packageSuffix(f vec.Format) string {

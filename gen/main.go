@@ -86,7 +86,12 @@ func main() {
 
 // generate returns every generated file, by its path in the repository root.
 func generate(root fs.FS) (map[string][]byte, error) {
+	blas, err := fs.ReadFile(root, blasDir+"/float64.go")
+	if err != nil {
+		return nil, fmt.Errorf("run from the root of the repository: %w", err)
+	}
 	files := map[string][]byte{
+		blasDir + "/float32.go":         blasFile(blas),
 		"asm/doc.go":                    []byte(packageDoc),
 		portableDir + "/constants.go":   constantsFile("portable", vec.Float64),
 		portable32Dir + "/constants.go": constantsFile("portable32", vec.Float32),
@@ -99,7 +104,7 @@ func generate(root fs.FS) (map[string][]byte, error) {
 	}
 	for _, t := range twins {
 		if err := t.generate(root, files); err != nil {
-			return nil, fmt.Errorf("run from the root of the repository: %w", err)
+			return nil, err
 		}
 	}
 	for name, text := range files {

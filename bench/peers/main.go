@@ -88,7 +88,7 @@ func contests() []contest {
 	for _, l := range []layout{{n: 1024}, {1024, 8, 24}} {
 		all = slices.Concat(all, functions(l), everyday(l))
 	}
-	return slices.Concat(all, everyday32(layout{n: 1024}), masked(1024), products(), searches(384), searches(768))
+	return slices.Concat(all, everyday32(layout{n: 1024}), masked(1024), products(), matJobs(512), searches(384), searches(768))
 }
 
 func (l loop) time(reps int) time.Duration {

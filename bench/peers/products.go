@@ -23,6 +23,9 @@ func products() (all []contest) {
 			product("MatMulT", s, true, kernels.MatMulT, blasProduct),
 			product("MatMul32", s, false, f32.MatMul, blasProduct32),
 			product("MatMulT32", s, true, f32.MatMulT, blasProduct32))
+		if kernels.Backend() == "go" {
+			all = append(all, fallbackProduct(s))
+		}
 	}
 	return all
 }
