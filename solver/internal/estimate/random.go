@@ -67,11 +67,11 @@ func (e *Estimator) Random(gradient []float64, d Directions) (Mean, error) {
 }
 
 const (
-	// floatsPerChunk keeps a chunk's directions and probes in cache.
-	floatsPerChunk  = 4096
-	maxRowsPerChunk = 32
-	// An objective on the kernels is quickest on a multiple of so many probes.
-	rowsPerVector = 8
+	// A chunk has at least chunkRows directions, if the block has so many: a dense model
+	// then loads each weight once for all of them. Long vectors get fewer, so that the
+	// directions take under twice mostChunkFloats.
+	chunkRows       = 32
+	mostChunkFloats = 1 << 22
 
 	boundMarginRadii = 6
 )
@@ -90,13 +90,12 @@ type randomJob struct {
 
 type randomBlock struct {
 	Sampling
-	span     Span
-	bounds   constraint.Box
-	perChunk int // samples
-	chunks   int
-	scales   []float64
-	points   [][]float64 // the job's, with this block moved off its bounds
-	inset    [2][]float64
+	span   Span
+	bounds constraint.Box
+	chunks int
+	scales []float64
+	points [][]float64 // the job's, with this block moved off its bounds
+	inset  [2][]float64
 }
 
 func (j *randomJob) prepare(e *Estimator, d Directions) {
@@ -115,14 +114,11 @@ func (b *randomBlock) prepare(j *randomJob, sampling Sampling, span Span) {
 	if span.Len() == 0 || b.Samples.Count == 0 {
 		return
 	}
-	rows := maxRowsPerChunk
+	rows := chunkRows
 	if j.e.Support == nil {
-		if rows = min(floatsPerChunk/span.Len(), rows); rows > rowsPerVector {
-			rows -= rows % rowsPerVector
-		}
+		rows = max(min(mostChunkFloats/span.Len(), rows), 1)
 	}
-	b.perChunk = max(rows/b.PerSample, 1)
-	b.chunks = ceilDiv(b.Samples.Count, b.perChunk)
+	b.chunks = max(b.Samples.Count/ceilDiv(rows, b.PerSample)&^1, 1) // even, so that two workers share them evenly
 	b.points = append(b.points[:0], j.points...)
 	if all := j.e.Bounds; !all.Open() {
 		b.bounds = constraint.Box{Lo: span.Of(all.Lo), Hi: span.Of(all.Hi)}
@@ -177,8 +173,17 @@ func (j *randomJob) locate(chunk int) (b *randomBlock, from, to int) {
 	if b = &j.blocks[0]; chunk >= b.chunks {
 		b, chunk = &j.blocks[1], chunk-b.chunks
 	}
-	from = chunk * b.perChunk
-	return b, from, min(from+b.perChunk, b.Samples.Count)
+	each, longer := b.Samples.Count/b.chunks, b.Samples.Count%b.chunks
+	return b, chunk*each + min(chunk, longer), (chunk+1)*each + min(chunk+1, longer)
+}
+
+// Floats counts the directions, the probes of each point, and a weight per direction.
+func (j *randomJob) Floats(chunk int) int {
+	if j.e.Support != nil {
+		return 0
+	}
+	b, from, to := j.locate(chunk)
+	return (to - from) * b.PerSample * ((1+len(j.points))*b.span.Len() + 1)
 }
 
 // A chunk's probes are, for each point, the perturbed ones and then one per
@@ -212,8 +217,7 @@ func (j *randomJob) Build(chunk int, s *eval.Scratch) {
 	perRow, once := b.chooseSamples(s, from, to)
 	dim := b.span.Len()
 	size := len(perRow) * dim
-	// The directions, the probes of each point, and a weight per direction.
-	s.Floats = eval.Resize(s.Floats, (1+len(j.points))*size+len(perRow))
+	s.Floats = eval.Resize(s.Floats, j.Floats(chunk))
 	dirs := s.Floats[:size]
 	kernels.Normal(dirs, j.key, uint64(chunk))
 	if j.sphere || b.Scales != nil {

@@ -24,6 +24,13 @@ type Tolerant interface {
 	Tolerates()
 }
 
+// Dense is a job whose probes are whole rows, so that they and not their number set the memory of a window.
+type Dense interface {
+	Job
+	// Floats returns how many a chunk takes once it is built.
+	Floats(chunk int) int
+}
+
 // Pass is a job that probes along the axes. Its sums may be as long as a vector,
 // so the workers share its commits too.
 type Pass interface {

@@ -69,6 +69,22 @@ func (e *Evaluator) grain() int {
 	return max(min(int(grainOfCall/e.perQuery), share), 1)
 }
 
+// take hands out the next so many probes. With wholeRows, it goes on to the end of a batch of rows.
+func (w *window) take(count int, wholeRows bool) []int {
+	for {
+		from := int(w.next.Load())
+		to := min(from+count, len(w.todo))
+		if wholeRows && to < len(w.todo) {
+			if b, i := w.locate(w.todo[to-1]); b.XRows != nil || b.YRows != nil {
+				to = sort.SearchInts(w.todo, w.todo[to-1]-i+b.Len())
+			}
+		}
+		if w.next.CompareAndSwap(int64(from), int64(to)) {
+			return w.todo[from:to]
+		}
+	}
+}
+
 // build builds every chunk of the window, each in a scratch of its own.
 func (w *window) build() {
 	for len(w.scratch) < w.count() {

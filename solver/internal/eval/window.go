@@ -46,11 +46,12 @@ type window struct {
 	_    [64]byte
 }
 
-// A window ends once it holds so many probes, or floats of partial results. Sweeps
-// are so quick that a window takes more of them, and a few even if each is long.
+// A window ends once it holds so many probes, floats of partial results, or floats of rows.
+// Sweeps are so quick that a window takes more of them, and a few even if each is long.
 const (
-	windowProbes = 1 << 14
-	windowFloats = 1 << 20
+	windowProbes    = 1 << 14
+	windowFloats    = 1 << 20
+	windowRowFloats = 1 << 23
 
 	windowSwept                = 1 << 17
 	fewSweeps, fewSweepsProbes = 4, 1 << 22
@@ -64,6 +65,9 @@ const (
 	worthWaking = 10 * time.Microsecond  // the least work that is shared out
 	grainOfF    = 50 * time.Microsecond  // work per hand-out for a plain function
 	grainOfCall = 200 * time.Millisecond // and for Batch, which may have a cost per call
+
+	// Rows that take Batch less than this each are never parted, even if that leaves a worker idle.
+	slowRow = time.Millisecond
 
 	sweptQuery = 20 * time.Nanosecond // what an objective that takes sweeps is expected to need
 
@@ -104,8 +108,12 @@ func (w *window) layOut(job Job, first, chunks int) {
 		w.sweeper = nil
 	}
 	w.offsets, w.partialAt = append(w.offsets[:0], 0), append(w.partialAt[:0], 0)
-	probes, floats, stride := 0, 0, job.Partial()
-	for w.end = first; w.end < chunks && !w.full(probes, floats); w.end++ {
+	dense, _ := job.(Dense)
+	probes, floats, rowFloats, stride := 0, 0, 0, job.Partial()
+	for w.end = first; w.end < chunks && !w.full(probes, floats) && rowFloats < windowRowFloats; w.end++ {
+		if dense != nil {
+			rowFloats += dense.Floats(w.end)
+		}
 		if w.pass != nil {
 			stride = w.pass.PartialOf(w.end)
 		}

@@ -124,12 +124,9 @@ func (e *Evaluator) outcome(err error, values []float64) int {
 // that is one, and Batch gets more for as long as they prove quick.
 func (k *worker) takeProbes(w *window) {
 	for grain := w.grain; !k.e.halt.Load(); {
-		from := int(w.next.Add(int64(grain))) - grain
-		if from >= len(w.todo) {
-			return
-		}
+		todo := w.take(grain, k.e.Batch != nil && k.e.perQuery < slowRow)
 		began := time.Now()
-		if !k.callProbes(w, w.todo[from:min(from+grain, len(w.todo))]) {
+		if len(todo) == 0 || !k.callProbes(w, todo) {
 			return
 		}
 		if k.e.Batch != nil && k.e.perQuery == 0 && time.Since(began) < slowQuery {
