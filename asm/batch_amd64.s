@@ -2010,7 +2010,7 @@ TEXT ·AxpyBatchF64(SB), NOSPLIT, $0-40
 	CMPQ SI, $+625
 	JLT  large1
 	CMPQ SI, $+1250
-	JLT  pairs2
+	JLT  crowded2
 
 large1:
 	CMPQ    BX, $+6
@@ -2313,11 +2313,144 @@ done17:
 	JGE  loop14
 
 end13:
-pairs2:
-	CMPQ BX, $+2
-	JLT  end22
+crowded2:
+	CMPQ    BX, $+4
+	JLT     end22
+	PCALIGN $0x40
 
 loop23:
+	LEAQ         (CX)(SI*8), DI
+	LEAQ         (DI)(SI*8), R8
+	LEAQ         (R8)(SI*8), R9
+	VBROADCASTSD (AX), Y0
+	VBROADCASTSD 8(AX), Y1
+	VBROADCASTSD 16(AX), Y2
+	VBROADCASTSD 24(AX), Y3
+	ADDQ         $+32, AX
+	MOVQ         DX, R10
+	MOVQ         SI, R11
+	CMPQ         R11, $+16
+	JLT          end24
+	PCALIGN      $0x40
+
+loop25:
+	VMOVUPS     (CX), Y4
+	VFMADD213PD (R10), Y0, Y4
+	VFMADD231PD (DI), Y1, Y4
+	VFMADD231PD (R8), Y2, Y4
+	VFMADD231PD (R9), Y3, Y4
+	VMOVUPS     Y4, (R10)
+	VMOVUPS     32(CX), Y4
+	VFMADD213PD 32(R10), Y0, Y4
+	VFMADD231PD 32(DI), Y1, Y4
+	VFMADD231PD 32(R8), Y2, Y4
+	VFMADD231PD 32(R9), Y3, Y4
+	VMOVUPS     Y4, 32(R10)
+	VMOVUPS     64(CX), Y4
+	VFMADD213PD 64(R10), Y0, Y4
+	VFMADD231PD 64(DI), Y1, Y4
+	VFMADD231PD 64(R8), Y2, Y4
+	VFMADD231PD 64(R9), Y3, Y4
+	VMOVUPS     Y4, 64(R10)
+	VMOVUPS     96(CX), Y4
+	VFMADD213PD 96(R10), Y0, Y4
+	VFMADD231PD 96(DI), Y1, Y4
+	VFMADD231PD 96(R8), Y2, Y4
+	VFMADD231PD 96(R9), Y3, Y4
+	VMOVUPS     Y4, 96(R10)
+	ADDQ        $+128, R10
+	ADDQ        $+128, CX
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $-16, R11
+	CMPQ        R11, $+16
+	JGE         loop25
+
+end24:
+	CMPQ        R11, $+1
+	JLT         done26
+	TESTQ       $+8, R11
+	JEQ         skip27
+	VMOVUPS     (CX), Y4
+	VFMADD213PD (R10), Y0, Y4
+	VFMADD231PD (DI), Y1, Y4
+	VFMADD231PD (R8), Y2, Y4
+	VFMADD231PD (R9), Y3, Y4
+	VMOVUPS     Y4, (R10)
+	VMOVUPS     32(CX), Y4
+	VFMADD213PD 32(R10), Y0, Y4
+	VFMADD231PD 32(DI), Y1, Y4
+	VFMADD231PD 32(R8), Y2, Y4
+	VFMADD231PD 32(R9), Y3, Y4
+	VMOVUPS     Y4, 32(R10)
+	ADDQ        $+64, R10
+	ADDQ        $+64, CX
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+
+skip27:
+	TESTQ       $+4, R11
+	JEQ         skip28
+	VMOVUPS     (CX), Y4
+	VFMADD213PD (R10), Y0, Y4
+	VFMADD231PD (DI), Y1, Y4
+	VFMADD231PD (R8), Y2, Y4
+	VFMADD231PD (R9), Y3, Y4
+	VMOVUPS     Y4, (R10)
+	ADDQ        $+32, R10
+	ADDQ        $+32, CX
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+
+skip28:
+	TESTQ       $+2, R11
+	JEQ         skip29
+	VMOVUPS     (CX), X4
+	VFMADD213PD (R10), X0, X4
+	VFMADD231PD (DI), X1, X4
+	VFMADD231PD (R8), X2, X4
+	VFMADD231PD (R9), X3, X4
+	VMOVUPS     X4, (R10)
+	ADDQ        $+16, R10
+	ADDQ        $+16, CX
+	ADDQ        $+16, DI
+	ADDQ        $+16, R8
+	ADDQ        $+16, R9
+
+skip29:
+	TESTQ       $+1, R11
+	JEQ         skip30
+	VMOVSD      (CX), X4
+	VMOVSD      (R10), X5
+	VFMADD231PD X0, X4, X5
+	VMOVSD      (DI), X0
+	VFMADD231PD X0, X1, X5
+	VMOVSD      (R8), X0
+	VFMADD231PD X0, X2, X5
+	VMOVSD      (R9), X0
+	VFMADD231PD X0, X3, X5
+	VMOVSD      X5, (R10)
+	ADDQ        $+8, R10
+	ADDQ        $+8, CX
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+
+skip30:
+done26:
+	MOVQ R9, CX
+	ADDQ $-4, BX
+	CMPQ BX, $+4
+	JGE  loop23
+
+end22:
+	CMPQ BX, $+2
+	JLT  end31
+
+loop32:
 	LEAQ         (CX)(SI*8), DI
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
@@ -2325,10 +2458,10 @@ loop23:
 	MOVQ         DX, R8
 	MOVQ         SI, R9
 	CMPQ         R9, $+16
-	JLT          end24
+	JLT          end33
 	PCALIGN      $0x40
 
-loop25:
+loop34:
 	VMOVUPS     (CX), Y2
 	VFMADD213PD (R8), Y0, Y2
 	VFMADD231PD (DI), Y1, Y2
@@ -2350,13 +2483,13 @@ loop25:
 	ADDQ        $+128, DI
 	ADDQ        $-16, R9
 	CMPQ        R9, $+16
-	JGE         loop25
+	JGE         loop34
 
-end24:
+end33:
 	CMPQ        R9, $+1
-	JLT         done26
+	JLT         done35
 	TESTQ       $+8, R9
-	JEQ         skip27
+	JEQ         skip36
 	VMOVUPS     (CX), Y2
 	VFMADD213PD (R8), Y0, Y2
 	VFMADD231PD (DI), Y1, Y2
@@ -2369,9 +2502,9 @@ end24:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DI
 
-skip27:
+skip36:
 	TESTQ       $+4, R9
-	JEQ         skip28
+	JEQ         skip37
 	VMOVUPS     (CX), Y2
 	VFMADD213PD (R8), Y0, Y2
 	VFMADD231PD (DI), Y1, Y2
@@ -2380,9 +2513,9 @@ skip27:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DI
 
-skip28:
+skip37:
 	TESTQ       $+2, R9
-	JEQ         skip29
+	JEQ         skip38
 	VMOVUPS     (CX), X2
 	VFMADD213PD (R8), X0, X2
 	VFMADD231PD (DI), X1, X2
@@ -2391,9 +2524,9 @@ skip28:
 	ADDQ        $+16, CX
 	ADDQ        $+16, DI
 
-skip29:
+skip38:
 	TESTQ       $+1, R9
-	JEQ         skip30
+	JEQ         skip39
 	VMOVSD      (CX), X2
 	VMOVSD      (R8), X3
 	VFMADD231PD X0, X2, X3
@@ -2404,27 +2537,27 @@ skip29:
 	ADDQ        $+8, CX
 	ADDQ        $+8, DI
 
-skip30:
-done26:
+skip39:
+done35:
 	MOVQ DI, CX
 	ADDQ $-2, BX
 	CMPQ BX, $+2
-	JGE  loop23
+	JGE  loop32
 
-end22:
+end31:
 	CMPQ BX, $+1
-	JLT  end31
+	JLT  end40
 
-loop32:
+loop41:
 	VBROADCASTSD (AX), Y0
 	ADDQ         $+8, AX
 	MOVQ         DX, DI
 	MOVQ         SI, R8
 	CMPQ         R8, $+16
-	JLT          end33
+	JLT          end42
 	PCALIGN      $0x40
 
-loop34:
+loop43:
 	VMOVUPS     (CX), Y1
 	VFMADD213PD (DI), Y0, Y1
 	VMOVUPS     Y1, (DI)
@@ -2441,13 +2574,13 @@ loop34:
 	ADDQ        $+128, CX
 	ADDQ        $-16, R8
 	CMPQ        R8, $+16
-	JGE         loop34
+	JGE         loop43
 
-end33:
+end42:
 	CMPQ        R8, $+1
-	JLT         done35
+	JLT         done44
 	TESTQ       $+8, R8
-	JEQ         skip36
+	JEQ         skip45
 	VMOVUPS     (CX), Y1
 	VFMADD213PD (DI), Y0, Y1
 	VMOVUPS     Y1, (DI)
@@ -2457,27 +2590,27 @@ end33:
 	ADDQ        $+64, DI
 	ADDQ        $+64, CX
 
-skip36:
+skip45:
 	TESTQ       $+4, R8
-	JEQ         skip37
+	JEQ         skip46
 	VMOVUPS     (CX), Y1
 	VFMADD213PD (DI), Y0, Y1
 	VMOVUPS     Y1, (DI)
 	ADDQ        $+32, DI
 	ADDQ        $+32, CX
 
-skip37:
+skip46:
 	TESTQ       $+2, R8
-	JEQ         skip38
+	JEQ         skip47
 	VMOVUPS     (CX), X1
 	VFMADD213PD (DI), X0, X1
 	VMOVUPS     X1, (DI)
 	ADDQ        $+16, DI
 	ADDQ        $+16, CX
 
-skip38:
+skip47:
 	TESTQ       $+1, R8
-	JEQ         skip39
+	JEQ         skip48
 	VMOVSD      (CX), X1
 	VMOVSD      (DI), X2
 	VFMADD231PD X0, X1, X2
@@ -2485,13 +2618,13 @@ skip38:
 	ADDQ        $+8, DI
 	ADDQ        $+8, CX
 
-skip39:
-done35:
+skip48:
+done44:
 	ADDQ $-1, BX
 	CMPQ BX, $+1
-	JGE  loop32
+	JGE  loop41
 
-end31:
+end40:
 	VZEROUPPER
 	RET
 
@@ -2506,7 +2639,7 @@ TEXT ·AxpyBatchF32(SB), NOSPLIT, $0-40
 	CMPQ SI, $+1250
 	JLT  large1
 	CMPQ SI, $+2500
-	JLT  pairs2
+	JLT  crowded2
 
 large1:
 	CMPQ BX, $+6
@@ -2855,11 +2988,164 @@ done18:
 	JGE  loop15
 
 end14:
-pairs2:
-	CMPQ BX, $+2
+crowded2:
+	CMPQ BX, $+4
 	JLT  end24
 
 loop25:
+	LEAQ         (CX)(SI*4), DI
+	LEAQ         (DI)(SI*4), R8
+	LEAQ         (R8)(SI*4), R9
+	VBROADCASTSS (AX), Y0
+	VBROADCASTSS 4(AX), Y1
+	VBROADCASTSS 8(AX), Y2
+	VBROADCASTSS 12(AX), Y3
+	ADDQ         $+16, AX
+	MOVQ         DX, R10
+	MOVQ         SI, R11
+	CMPQ         R11, $+32
+	JLT          end26
+	PCALIGN      $0x40
+
+loop27:
+	VMOVUPS     (CX), Y4
+	VFMADD213PS (R10), Y0, Y4
+	VFMADD231PS (DI), Y1, Y4
+	VFMADD231PS (R8), Y2, Y4
+	VFMADD231PS (R9), Y3, Y4
+	VMOVUPS     Y4, (R10)
+	VMOVUPS     32(CX), Y4
+	VFMADD213PS 32(R10), Y0, Y4
+	VFMADD231PS 32(DI), Y1, Y4
+	VFMADD231PS 32(R8), Y2, Y4
+	VFMADD231PS 32(R9), Y3, Y4
+	VMOVUPS     Y4, 32(R10)
+	VMOVUPS     64(CX), Y4
+	VFMADD213PS 64(R10), Y0, Y4
+	VFMADD231PS 64(DI), Y1, Y4
+	VFMADD231PS 64(R8), Y2, Y4
+	VFMADD231PS 64(R9), Y3, Y4
+	VMOVUPS     Y4, 64(R10)
+	VMOVUPS     96(CX), Y4
+	VFMADD213PS 96(R10), Y0, Y4
+	VFMADD231PS 96(DI), Y1, Y4
+	VFMADD231PS 96(R8), Y2, Y4
+	VFMADD231PS 96(R9), Y3, Y4
+	VMOVUPS     Y4, 96(R10)
+	ADDQ        $+128, R10
+	ADDQ        $+128, CX
+	ADDQ        $+128, DI
+	ADDQ        $+128, R8
+	ADDQ        $+128, R9
+	ADDQ        $-32, R11
+	CMPQ        R11, $+32
+	JGE         loop27
+
+end26:
+	CMPQ        R11, $+1
+	JLT         done28
+	TESTQ       $+16, R11
+	JEQ         skip29
+	VMOVUPS     (CX), Y4
+	VFMADD213PS (R10), Y0, Y4
+	VFMADD231PS (DI), Y1, Y4
+	VFMADD231PS (R8), Y2, Y4
+	VFMADD231PS (R9), Y3, Y4
+	VMOVUPS     Y4, (R10)
+	VMOVUPS     32(CX), Y4
+	VFMADD213PS 32(R10), Y0, Y4
+	VFMADD231PS 32(DI), Y1, Y4
+	VFMADD231PS 32(R8), Y2, Y4
+	VFMADD231PS 32(R9), Y3, Y4
+	VMOVUPS     Y4, 32(R10)
+	ADDQ        $+64, R10
+	ADDQ        $+64, CX
+	ADDQ        $+64, DI
+	ADDQ        $+64, R8
+	ADDQ        $+64, R9
+	TESTQ       $+15, R11
+	JEQ         done28
+
+skip29:
+	TESTQ       $+8, R11
+	JEQ         skip30
+	VMOVUPS     (CX), Y4
+	VFMADD213PS (R10), Y0, Y4
+	VFMADD231PS (DI), Y1, Y4
+	VFMADD231PS (R8), Y2, Y4
+	VFMADD231PS (R9), Y3, Y4
+	VMOVUPS     Y4, (R10)
+	ADDQ        $+32, R10
+	ADDQ        $+32, CX
+	ADDQ        $+32, DI
+	ADDQ        $+32, R8
+	ADDQ        $+32, R9
+
+skip30:
+	TESTQ       $+4, R11
+	JEQ         skip31
+	VMOVUPS     (CX), X4
+	VFMADD213PS (R10), X0, X4
+	VFMADD231PS (DI), X1, X4
+	VFMADD231PS (R8), X2, X4
+	VFMADD231PS (R9), X3, X4
+	VMOVUPS     X4, (R10)
+	ADDQ        $+16, R10
+	ADDQ        $+16, CX
+	ADDQ        $+16, DI
+	ADDQ        $+16, R8
+	ADDQ        $+16, R9
+
+skip31:
+	TESTQ       $+2, R11
+	JEQ         skip32
+	VMOVSD      (CX), X4
+	VMOVSD      (R10), X5
+	VFMADD231PS X0, X4, X5
+	VMOVSD      (DI), X4
+	VFMADD231PS X4, X1, X5
+	VMOVSD      (R8), X4
+	VFMADD231PS X4, X2, X5
+	VMOVSD      (R9), X4
+	VFMADD231PS X4, X3, X5
+	VMOVSD      X5, (R10)
+	ADDQ        $+8, R10
+	ADDQ        $+8, CX
+	ADDQ        $+8, DI
+	ADDQ        $+8, R8
+	ADDQ        $+8, R9
+
+skip32:
+	TESTQ       $+1, R11
+	JEQ         skip33
+	VMOVSS      (CX), X4
+	VMOVSS      (R10), X5
+	VFMADD231PS X0, X4, X5
+	VMOVSS      (DI), X0
+	VFMADD231PS X0, X1, X5
+	VMOVSS      (R8), X0
+	VFMADD231PS X0, X2, X5
+	VMOVSS      (R9), X0
+	VFMADD231PS X0, X3, X5
+	VMOVSS      X5, (R10)
+	ADDQ        $+4, R10
+	ADDQ        $+4, CX
+	ADDQ        $+4, DI
+	ADDQ        $+4, R8
+	ADDQ        $+4, R9
+
+skip33:
+done28:
+	MOVQ R9, CX
+	ADDQ $-4, BX
+	CMPQ BX, $+4
+	JGE  loop25
+
+end24:
+	CMPQ BX, $+2
+	JLT  end34
+
+loop35:
 	LEAQ         (CX)(SI*4), DI
 	VBROADCASTSS (AX), Y0
 	VBROADCASTSS 4(AX), Y1
@@ -2867,10 +3153,10 @@ loop25:
 	MOVQ         DX, R8
 	MOVQ         SI, R9
 	CMPQ         R9, $+32
-	JLT          end26
+	JLT          end36
 	PCALIGN      $0x40
 
-loop27:
+loop37:
 	VMOVUPS     (CX), Y2
 	VFMADD213PS (R8), Y0, Y2
 	VFMADD231PS (DI), Y1, Y2
@@ -2892,13 +3178,13 @@ loop27:
 	ADDQ        $+128, DI
 	ADDQ        $-32, R9
 	CMPQ        R9, $+32
-	JGE         loop27
+	JGE         loop37
 
-end26:
+end36:
 	CMPQ        R9, $+1
-	JLT         done28
+	JLT         done38
 	TESTQ       $+16, R9
-	JEQ         skip29
+	JEQ         skip39
 	VMOVUPS     (CX), Y2
 	VFMADD213PS (R8), Y0, Y2
 	VFMADD231PS (DI), Y1, Y2
@@ -2911,11 +3197,11 @@ end26:
 	ADDQ        $+64, CX
 	ADDQ        $+64, DI
 	TESTQ       $+15, R9
-	JEQ         done28
+	JEQ         done38
 
-skip29:
+skip39:
 	TESTQ       $+8, R9
-	JEQ         skip30
+	JEQ         skip40
 	VMOVUPS     (CX), Y2
 	VFMADD213PS (R8), Y0, Y2
 	VFMADD231PS (DI), Y1, Y2
@@ -2924,9 +3210,9 @@ skip29:
 	ADDQ        $+32, CX
 	ADDQ        $+32, DI
 
-skip30:
+skip40:
 	TESTQ       $+4, R9
-	JEQ         skip31
+	JEQ         skip41
 	VMOVUPS     (CX), X2
 	VFMADD213PS (R8), X0, X2
 	VFMADD231PS (DI), X1, X2
@@ -2935,9 +3221,9 @@ skip30:
 	ADDQ        $+16, CX
 	ADDQ        $+16, DI
 
-skip31:
+skip41:
 	TESTQ       $+2, R9
-	JEQ         skip32
+	JEQ         skip42
 	VMOVSD      (CX), X2
 	VMOVSD      (R8), X3
 	VFMADD231PS X0, X2, X3
@@ -2948,9 +3234,9 @@ skip31:
 	ADDQ        $+8, CX
 	ADDQ        $+8, DI
 
-skip32:
+skip42:
 	TESTQ       $+1, R9
-	JEQ         skip33
+	JEQ         skip43
 	VMOVSS      (CX), X2
 	VMOVSS      (R8), X3
 	VFMADD231PS X0, X2, X3
@@ -2961,27 +3247,27 @@ skip32:
 	ADDQ        $+4, CX
 	ADDQ        $+4, DI
 
-skip33:
-done28:
+skip43:
+done38:
 	MOVQ DI, CX
 	ADDQ $-2, BX
 	CMPQ BX, $+2
-	JGE  loop25
+	JGE  loop35
 
-end24:
+end34:
 	CMPQ BX, $+1
-	JLT  end34
+	JLT  end44
 
-loop35:
+loop45:
 	VBROADCASTSS (AX), Y0
 	ADDQ         $+4, AX
 	MOVQ         DX, DI
 	MOVQ         SI, R8
 	CMPQ         R8, $+32
-	JLT          end36
+	JLT          end46
 	PCALIGN      $0x40
 
-loop37:
+loop47:
 	VMOVUPS     (CX), Y1
 	VFMADD213PS (DI), Y0, Y1
 	VMOVUPS     Y1, (DI)
@@ -2998,13 +3284,13 @@ loop37:
 	ADDQ        $+128, CX
 	ADDQ        $-32, R8
 	CMPQ        R8, $+32
-	JGE         loop37
+	JGE         loop47
 
-end36:
+end46:
 	CMPQ        R8, $+1
-	JLT         done38
+	JLT         done48
 	TESTQ       $+16, R8
-	JEQ         skip39
+	JEQ         skip49
 	VMOVUPS     (CX), Y1
 	VFMADD213PS (DI), Y0, Y1
 	VMOVUPS     Y1, (DI)
@@ -3014,29 +3300,29 @@ end36:
 	ADDQ        $+64, DI
 	ADDQ        $+64, CX
 	TESTQ       $+15, R8
-	JEQ         done38
+	JEQ         done48
 
-skip39:
+skip49:
 	TESTQ       $+8, R8
-	JEQ         skip40
+	JEQ         skip50
 	VMOVUPS     (CX), Y1
 	VFMADD213PS (DI), Y0, Y1
 	VMOVUPS     Y1, (DI)
 	ADDQ        $+32, DI
 	ADDQ        $+32, CX
 
-skip40:
+skip50:
 	TESTQ       $+4, R8
-	JEQ         skip41
+	JEQ         skip51
 	VMOVUPS     (CX), X1
 	VFMADD213PS (DI), X0, X1
 	VMOVUPS     X1, (DI)
 	ADDQ        $+16, DI
 	ADDQ        $+16, CX
 
-skip41:
+skip51:
 	TESTQ       $+2, R8
-	JEQ         skip42
+	JEQ         skip52
 	VMOVSD      (CX), X1
 	VMOVSD      (DI), X2
 	VFMADD231PS X0, X1, X2
@@ -3044,9 +3330,9 @@ skip41:
 	ADDQ        $+8, DI
 	ADDQ        $+8, CX
 
-skip42:
+skip52:
 	TESTQ       $+1, R8
-	JEQ         skip43
+	JEQ         skip53
 	VMOVSS      (CX), X1
 	VMOVSS      (DI), X2
 	VFMADD231PS X0, X1, X2
@@ -3054,12 +3340,12 @@ skip42:
 	ADDQ        $+4, DI
 	ADDQ        $+4, CX
 
-skip43:
-done38:
+skip53:
+done48:
 	ADDQ $-1, BX
 	CMPQ BX, $+1
-	JGE  loop35
+	JGE  loop45
 
-end34:
+end44:
 	VZEROUPPER
 	RET

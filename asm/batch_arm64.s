@@ -2809,7 +2809,7 @@ TEXT ·AxpyBatchF64(SB), NOSPLIT, $0-40
 	CMP $625, R4
 	BLT large1
 	CMP $1250, R4
-	BLT pairs2
+	BLT crowded2
 
 large1:
 	CMP $6, R3
@@ -3281,7 +3281,7 @@ done17:
 
 end13:
 
-pairs2:
+crowded2:
 	CMP $2, R3
 	BLT end22
 
@@ -3525,7 +3525,7 @@ TEXT ·AxpyBatchF32(SB), NOSPLIT, $0-40
 	CMP $1250, R4
 	BLT large1
 	CMP $2500, R4
-	BLT pairs2
+	BLT crowded2
 
 large1:
 	CMP $6, R3
@@ -4045,7 +4045,7 @@ done18:
 
 end14:
 
-pairs2:
+crowded2:
 	CMP $2, R3
 	BLT end24
 

@@ -3556,7 +3556,7 @@ groups28:
 	CMPQ SI, $+625
 	JLT  large25
 	CMPQ SI, $+1250
-	JLT  pairs26
+	JLT  crowded26
 
 large25:
 	CMPQ BX, $+6
@@ -3895,7 +3895,7 @@ done43:
 	JGE  loop40
 
 end39:
-pairs26:
+crowded26:
 	CMPQ BX, $+2
 	JLT  end49
 
@@ -4337,7 +4337,7 @@ groups31:
 	CMPQ SI, $+1250
 	JLT  large28
 	CMPQ SI, $+2500
-	JLT  pairs29
+	JLT  crowded29
 
 large28:
 	CMPQ BX, $+6
@@ -4724,7 +4724,7 @@ done47:
 	JGE  loop44
 
 end43:
-pairs29:
+crowded29:
 	CMPQ BX, $+2
 	JLT  end54
 

@@ -738,6 +738,7 @@ loop19:
 	BLT end22
 
 loop23:
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F4
 	WORD $0x4e217885 // fcvtl2 v5.4s, v4.8h
 	WORD $0x0e217884 // fcvtl v4.4s, v4.4h
@@ -762,6 +763,7 @@ loop23:
 	FLDPQ 96(R5), (F10, F11)
 	VFMLA V10.S4, V4.S4, V8.S4
 	VFMLA V11.S4, V5.S4, V9.S4
+	PRFM 4160(R1), PLDL1KEEP
 	FMOVQ 64(R1), F4
 	WORD $0x4e217885 // fcvtl2 v5.4s, v4.8h
 	WORD $0x0e217884 // fcvtl v4.4s, v4.4h
@@ -786,6 +788,7 @@ loop23:
 	FLDPQ 224(R5), (F10, F11)
 	VFMLA V10.S4, V4.S4, V8.S4
 	VFMLA V11.S4, V5.S4, V9.S4
+	PRFM 4224(R1), PLDL1KEEP
 	FMOVQ 128(R1), F4
 	WORD $0x4e217885 // fcvtl2 v5.4s, v4.8h
 	WORD $0x0e217884 // fcvtl v4.4s, v4.4h
@@ -810,6 +813,7 @@ loop23:
 	FLDPQ 352(R5), (F10, F11)
 	VFMLA V10.S4, V4.S4, V8.S4
 	VFMLA V11.S4, V5.S4, V9.S4
+	PRFM 4288(R1), PLDL1KEEP
 	FMOVQ 192(R1), F4
 	WORD $0x4e217885 // fcvtl2 v5.4s, v4.8h
 	WORD $0x0e217884 // fcvtl v4.4s, v4.4h
@@ -855,6 +859,7 @@ last20:
 	VMOVI $0, V7.B16
 	TST $64, R6
 	BEQ skip24
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F8
 	WORD $0x4e217909 // fcvtl2 v9.4s, v8.8h
 	WORD $0x0e217908 // fcvtl v8.4s, v8.4h
@@ -879,6 +884,7 @@ last20:
 	FLDPQ 96(R5), (F10, F11)
 	VFMLA V10.S4, V8.S4, V6.S4
 	VFMLA V11.S4, V9.S4, V7.S4
+	PRFM 4160(R1), PLDL1KEEP
 	FMOVQ 64(R1), F8
 	WORD $0x4e217909 // fcvtl2 v9.4s, v8.8h
 	WORD $0x0e217908 // fcvtl v8.4s, v8.4h
@@ -909,6 +915,7 @@ last20:
 skip24:
 	TST $32, R6
 	BEQ skip25
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F8
 	WORD $0x4e217909 // fcvtl2 v9.4s, v8.8h
 	WORD $0x0e217908 // fcvtl v8.4s, v8.4h
@@ -939,6 +946,7 @@ skip24:
 skip25:
 	TST $16, R6
 	BEQ skip26
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F8
 	WORD $0x4e217909 // fcvtl2 v9.4s, v8.8h
 	WORD $0x0e217908 // fcvtl v8.4s, v8.4h
@@ -967,6 +975,7 @@ fold21:
 	WORD $0x4e23d425 // fadd v5.4s, v1.4s, v3.4s
 	TST $8, R6
 	BEQ skip29
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVQ 0(R1), F6
 	WORD $0x4e2178c7 // fcvtl2 v7.4s, v6.8h
 	WORD $0x0e2178c6 // fcvtl v6.4s, v6.4h
@@ -981,6 +990,7 @@ skip29:
 	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
 	TST $4, R6
 	BEQ skip30
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVD 0(R1), F4
 	WORD $0x0e217884 // fcvtl v4.4s, v4.4h
 	FMOVQ 0(R5), F8
@@ -993,6 +1003,7 @@ skip30:
 	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
 	TST $2, R6
 	BEQ skip31
+	PRFM 4096(R1), PLDL1KEEP
 	FMOVS 0(R1), F6
 	WORD $0x0e2178c6 // fcvtl v6.4s, v6.4h
 	FMOVD 0(R5), F8
@@ -1005,6 +1016,7 @@ skip31:
 	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
 	TST $1, R6
 	BEQ skip32
+	PRFM 4096(R1), PLDL1KEEP
 	WORD $0x7d400024 // ldr h4, [x1]
 	WORD $0x0e217884 // fcvtl v4.4s, v4.4h
 	FMOVS 0(R5), F8

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/saddle/saddle/gen/internal/vec"
+import (
+	"slices"
+
+	"github.com/saddle/saddle/gen/internal/vec"
+)
 
 var batches = family{name: "batch", kernels: []kernel{
 	{"Perturb", "for i := range m { for j := range n { dst[i*n+j] = x[j] + mu*dirs[i*n+j] } }", perturb,
@@ -57,6 +61,10 @@ func jumpIfOneStream(b *vec.Builder, m, n vec.Operand, label string) {
 	b.JumpIfLess(n, t.oneStreamBytes.to/b.Size(), label)
 	b.Place(groups)
 }
+
+// streamAheadBytes is how far ahead a stream of short elements is asked for. They take so
+// many operations to a line that the processor would not look far enough by itself.
+const streamAheadBytes = 4096
 
 // jumpIfFromMemory continues at label if the matrix is beyond the second-level cache and its rows are
 // of middle length. Those of a group would then be streams too short for the prefetchers.
@@ -158,14 +166,14 @@ func axpyBatch(b *vec.Builder) {
 		b.Place(long)
 	}
 
-	large, pairs, single := b.NewLabel("large"), b.NewLabel("pairs"), b.NewLabel("single")
+	large, crowded, single := b.NewLabel("large"), b.NewLabel("crowded"), b.NewLabel("single")
 	jumpIfOneStream(b, m, n, single)
-	b.JumpIfLess(n, t.axpyPairBytes.from/b.Size(), large)
-	b.JumpIfLess(n, t.axpyPairBytes.to/b.Size(), pairs)
+	b.JumpIfLess(n, t.crowdedBytes.from/b.Size(), large)
+	b.JumpIfLess(n, t.crowdedBytes.to/b.Size(), crowded)
 	b.Place(large)
 	rowGroups(b, rows, m, n, []int{6, 4}, add)
-	b.Place(pairs)
-	rowGroups(b, rows, m, n, []int{2}, add)
+	b.Place(crowded)
+	rowGroups(b, rows, m, n, slices.Compact([]int{t.crowdedRows, 2}), add)
 	b.Place(single)
 	rowGroups(b, rows, m, n, []int{1}, add)
 	b.Return()

@@ -123,7 +123,6 @@ func dotI8(b *vec.Builder) {
 }
 
 func dotBatchI8(b *vec.Builder) {
-	const aheadBytes = 4096 // gains a twelfth on rows from memory
 	dst, rows, x := b.ArrayOf(vec.I32, "dst"), b.ArrayOf(vec.I8, "rows"), b.ArrayOf(vec.I8, "x")
 	m, n, p := b.Count("m"), b.Count("n"), newByteProduct(b)
 	var excess vec.Value
@@ -135,7 +134,7 @@ func dotBatchI8(b *vec.Builder) {
 		sums := integerZeros(b, len(group))
 		p.sweep(b.Copy(x), group, b.Copy(n), max(2, lineBytes/p.step), func(i int, x vec.Value, at cursor) {
 			if len(group) == 1 && i*p.step%lineBytes == 0 {
-				b.Prefetch(rows.Plus(i*p.step + aheadBytes))
+				b.Prefetch(rows.Plus(i*p.step + streamAheadBytes))
 			}
 			b.Set(sums, p.add(sums, x, at.each(group)))
 		})

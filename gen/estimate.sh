@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Prints llvm-mca's estimate of the cycles per element in the main loop of each
-# NEON kernel. Run it from the root of the repository. It needs LLVM 17 or
+# Prints llvm-mca's estimate of the cycles per element in the main loop of some
+# NEON kernels. Run it from the root of the repository. It needs LLVM 17 or
 # later: older versions model both processors as a Cortex-A57.
 set -euo pipefail
 
@@ -24,22 +24,28 @@ main_loop() {
 		}'
 }
 
-echo "| kernel | N1 float64 | V1 float64 | N1 float32 | V1 float32 |"
-echo "|---|--:|--:|--:|--:|"
-for kernel in $(sed -n 's/^TEXT ·\(.*\)F64(.*/\1/p' asm/*_arm64.s); do
-	printf '| %s |' "$kernel"
-	for bits in 64 32; do
-		main_loop "github.com/saddle/saddle/asm.${kernel}F$bits.abi0" >"$work/loop.s"
-		elements=$(sed -n 's/^ *sub x[0-9]*, x[0-9]*, #//p' "$work/loop.s")
-		case $kernel in
-		Normal | Uniform) elements=$((1024 / bits)) ;; # they count steps
-		DotBatch | DotHalves) elements=$((2 * elements)) ;; # rows at once
-		AxpyBatch) elements=$((6 * elements)) ;;
-		esac
-		for cpu in neoverse-n1 neoverse-v1; do
-			"llvm-mca$suffix" -mtriple=aarch64 -mcpu=$cpu -iterations=200 "$work/loop.s" |
-				awk -v n="$elements" '/^Total Cycles/ { printf " %.2f |", $3 / 200 / n }'
-		done
+# row TITLE SYMBOL ELEMENTS prints a kernel's estimates. ELEMENTS are those of one turn of
+# its loop, as an expression in the step of the loop's counter.
+row() {
+	main_loop "github.com/saddle/saddle/asm.$2.abi0" >"$work/loop.s"
+	step=$(sed -n 's/^ *sub x[0-9]*, x[0-9]*, #//p' "$work/loop.s")
+	printf '| %s |' "$1"
+	for cpu in neoverse-n1 neoverse-v1; do
+		"llvm-mca$suffix" -mtriple=aarch64 -mcpu=$cpu -iterations=200 "$work/loop.s" |
+			awk -v n=$(($3)) '/^Total Cycles/ { printf " %.3g |", $3 / 200 / n }'
 	done
 	echo
-done
+}
+
+echo "| kernel | N1 | V1 |"
+echo "|---|--:|--:|"
+row MatMul ProductF64 'step * 6 * 8' # the terms of a tile
+row f32.MatMul ProductF32 'step * 6 * 16'
+row Dot DotF64 step
+row DotBatch DotBatchF64 'step * 2' # rows at once
+row f16.DotBatch DotBatchF16 'step * 2'
+row i8.DotBatch DotBatchI8DotProd 'step * 4'
+row Axpy AxpyF64 step
+row Exp ExpF64 step
+row Log LogF64 step
+row Normal NormalF64 16 # it counts steps

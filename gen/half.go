@@ -22,6 +22,9 @@ func fromF16(b *vec.Builder) {
 
 func dotBatchF16(b *vec.Builder) {
 	rowSums(b, vec.F16, tuned(b).dotRows, func(b *vec.Builder, x, rows, acc vec.Value) vec.Value {
+		if len(rows) == 1 && rows[0].Offset%lineBytes == 0 {
+			b.Prefetch(rows[0].Plus(streamAheadBytes))
+		}
 		return addProduct(b, b.Widen(rows), x, acc)
 	}, reduction.inRuns)
 }

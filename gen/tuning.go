@@ -26,10 +26,10 @@ type tuning struct {
 	oneStreamBytes span
 	// These list the groups of rows that share each load of x in DotBatch and SquaredDistanceBatch.
 	dotRows, distanceRows []int
-	// AxpyBatch keeps a y of fewer than heldVectors in registers. It adds rows of
-	// axpyPairBytes in pairs: larger groups would push y out of a 32 KiB cache.
-	heldVectors   int
-	axpyPairBytes span
+	// AxpyBatch keeps a y of fewer than heldVectors in registers. It adds rows of crowdedBytes
+	// in groups of crowdedRows: larger ones would push y out of the first-level cache.
+	heldVectors, crowdedRows int
+	crowdedBytes             span
 
 	// tileRows has the rows of a product's tile that is one vector wide, two, and so on to the widest.
 	tileRows []int
@@ -44,16 +44,16 @@ var tunings = map[string]tuning{
 	"AVX512": {
 		alignFromBytes: 1024, alignFromRuns: 4, narrowAxpyBytes: 128,
 		oneStreamRows: 12, oneStreamBytes: span{512, 20 << 10}, dotRows: []int{4, 2}, distanceRows: []int{4},
-		heldVectors: 16, axpyPairBytes: span{5000, 10_000},
+		heldVectors: 16, crowdedRows: 2, crowdedBytes: span{5000, 10_000},
 		tileRows: []int{8, 8, 8, 6}, tileUnroll: 4, panelAheadBytes: 1024,
 	},
 	"AVX2": {
 		shortStrides: true, newtonRoots: true,
-		dotRows: []int{2}, axpyPairBytes: span{5000, 10_000},
+		dotRows: []int{2}, crowdedRows: 4, crowdedBytes: span{5000, 10_000},
 		tileRows: []int{8, 6}, tileUnroll: 4,
 	},
 	"NEON": {
-		dotRows: []int{2}, axpyPairBytes: span{5000, 10_000},
+		dotRows: []int{2}, crowdedRows: 2, crowdedBytes: span{5000, 10_000},
 		tileRows: []int{8, 6}, tileUnroll: 4,
 	},
 }
