@@ -2,14 +2,15 @@ package solver_test
 
 import (
 	"crypto/sha256"
+	"flag"
 	"fmt"
-	"io"
 	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -17,9 +18,11 @@ import (
 	"github.com/saddle/saddle/solver"
 )
 
-// digestRun writes what a run reports along the way, and a sum over its queries,
-// whose order depends on the workers.
-func digestRun(t *testing.T, digest io.Writer, p solver.Problem, o solver.Options) {
+var update = flag.Bool("update", false, "rewrite testdata/golden.txt")
+
+// goldenLine describes a run. Its digest covers the result, each state that was reported along
+// the way, and a sum over the queries, whose order depends on the workers.
+func goldenLine(t *testing.T, name string, p solver.Problem, o solver.Options) string {
 	t.Helper()
 	var asked atomic.Uint64
 	f := p.F
@@ -34,14 +37,19 @@ func digestRun(t *testing.T, digest io.Writer, p solver.Problem, o solver.Option
 		return f(x, y, sample)
 	}
 	o.Seed, o.Workers = 1, 2
-	o.Progress = func(at solver.Progress) { fmt.Fprintln(digest, at.X, at.Y, at.Value, at.Stationarity, at.Queries) }
+	var states []string
+	o.Progress = func(at solver.Progress) {
+		if at.Iterations >= len(states) {
+			states = append(states, fmt.Sprintln(at.X, at.Y, at.Value, at.Stationarity, at.Queries))
+		}
+	}
 	res := mustSolve(t, p, o)
-	res.LastFailure = nil // its wording is free to change
-	fmt.Fprintln(digest, res, asked.Load())
+	digest := sha256.Sum256(fmt.Appendln(nil, states, res.X, res.Y, res.Value, res.Stationarity, res.WorstCases, res.Audit, res.Failures, res.Noise, asked.Load()))
+	return fmt.Sprintf("%-20s %-12s %7d queries  value %-16.10g %x\n", name, res.Stop, res.Queries, res.Value, digest[:6])
 }
 
 // roughProblems take auto through the phases that a smooth problem never needs.
-func roughProblems() []solver.Problem {
+func roughProblems() map[string]solver.Problem {
 	crest := scalar(func(x, y float64) float64 { return square(x-1) - math.Abs(y-x) }, 0, 3)
 	rounded := plain(func(x []float64) float64 { return float64(float32(1 + distanceTo(1, 2)(x))) }, 0, 0)
 	edge := plain(func(x []float64) float64 {
@@ -50,11 +58,14 @@ func roughProblems() []solver.Problem {
 		}
 		return distanceTo(3, 4)(x)
 	}, -0.5, 0.3)
-	return []solver.Problem{tolerances(2), shaken(tolerances(1), 100), circleWithPlay(5), crest, rounded, edge, bowl(96, 0, 0)}
+	return map[string]solver.Problem{
+		"corners": tolerances(2), "sampled": shaken(tolerances(1), 100), "scenarios": circleWithPlay(5),
+		"crest": crest, "rounded": rounded, "edge": edge, "long": bowl(96, 0, 0),
+	}
 }
 
-// TestGoldenRevision runs every method on every kind of problem. The digest is
-// the same on all backends and architectures. Its first part covers the runs, and
+// TestGoldenRevision runs every method on every kind of problem. The lines are the same on
+// all backends and architectures. The first part of the revision covers them, and
 // its second the layout of the state in checkpoints.
 func TestGoldenRevision(t *testing.T) {
 	boxed, onSimplex, inBall, rows := bowl(5, 6, 1), bowl(5, 0, 0), bowl(3, solver.Online, 1), bowl(2, 20_000, 0)
@@ -65,21 +76,35 @@ func TestGoldenRevision(t *testing.T) {
 		ax := float64(noise(sample, 0)*x[0]) + float64(noise(sample, 1)*x[1])
 		return square(ax-noise(sample, 0)-noise(sample, 2)) + float64(ax*y[0]) - square(y[0]) - square(y[1]-x[1])
 	}
-	digest := sha256.New()
+	var lines []string
 	for _, method := range solver.Methods() {
-		for i, p := range []solver.Problem{boxed, onSimplex, inBall, chain(7), rows} {
+		for name, p := range map[string]solver.Problem{"box": boxed, "simplex": onSimplex, "stream": inBall, "supports": chain(7), "rows": rows} {
 			o := solver.Options{Method: method, MaxQueries: 8000}
-			if method == "auto" && i == 4 {
+			if method == "auto" && name == "rows" {
 				o.MaxQueries = 400_000
 			}
-			digestRun(t, digest, p, o)
+			lines = append(lines, goldenLine(t, method+"/"+name, p, o))
 		}
 	}
-	for _, p := range roughProblems() {
-		digestRun(t, digest, p, solver.Options{MaxQueries: 30_000, Starts: 2})
+	for name, p := range roughProblems() {
+		lines = append(lines, goldenLine(t, "auto/"+name, p, solver.Options{MaxQueries: 30_000, Starts: 2}))
 	}
-	layout := sha256.Sum256(fmt.Append(nil, solver.StateLayout()))
-	if got := fmt.Sprintf("%x-%x", digest.Sum(nil)[:8], layout[:4]); got != solver.Revision {
+	slices.Sort(lines)
+	const path = "testdata/golden.txt"
+	text := []byte(strings.Join(lines, ""))
+	if *update {
+		if err := os.WriteFile(path, text, 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
+	stored, err := os.ReadFile(path)
+	for _, line := range lines {
+		if !strings.Contains(string(stored), strings.TrimSpace(line)) {
+			t.Errorf("this run has moved (%v); if that is meant, pass -update:\n%s", err, line)
+		}
+	}
+	runs, layout := sha256.Sum256(text), sha256.Sum256(fmt.Append(nil, solver.StateLayout()))
+	if got := fmt.Sprintf("%x-%x", runs[:8], layout[:4]); got != solver.Revision {
 		t.Errorf("the digest is %s, but revision is %s. If the arithmetic was meant to change, update Revision in internal/run/resume.go.", got, solver.Revision)
 	}
 }
