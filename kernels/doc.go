@@ -1,13 +1,14 @@
-// Package kernels provides fast loops over float64 slices: sums, dot products,
+// Package kernels provides fast loops over float64 slices: sums, dot and matrix products,
 // arithmetic, extremes, exponentials, logarithms, activations and random numbers.
 // Package [github.com/saddle/saddle/kernels/f32] has the same on float32.
+// Beside it are f16 and i8 for stored vectors, and gonumblas for gonum/mat.
 //
 // # The same bits everywhere
 //
 // Every function runs on AVX-512, on AVX2 with FMA, on NEON or in pure Go, and
 // within one version of the module all four give the same bits, apart from the
 // sign and payload of a NaN. The fastest that suits the processor is used, unless
-// SADDLE_KERNELS=avx2 or SADDLE_KERNELS=go is in the environment at start-up, or
+// SADDLE_KERNELS names another (avx512, avx2 or go) in the environment at start-up, or
 // GODEBUG switches a feature off. The build tag purego leaves only pure Go.
 //
 // # Arguments
@@ -15,8 +16,8 @@
 // Matrices are packed row by row. Slices may be empty and need no alignment. An
 // output may be the very same slice as an input where its function says so, and
 // inputs may overlap each other freely. Any other overlap panics, as does a
-// length mismatch. No function allocates or keeps state, and no zero factor is
-// skipped, so NaN and Inf propagate.
+// length mismatch. No function allocates in the steady state, and all are safe for
+// concurrent use. No zero factor is skipped, so NaN and Inf propagate.
 //
 // # Error bounds
 //

@@ -15,8 +15,8 @@ import (
 // has the bits of [AxpyBatch] on zeros, whatever rows stand beside it, and an
 // element's error is at most k·u·Σ|a[i*k+p]·b[p*n+j]|. dst must overlap neither a nor b.
 //
-// It runs on the calling goroutine. Its working memory, at most a little over
-// 1 MiB for each concurrent call, comes from a pool.
+// It runs on the calling goroutine. Its working memory, at most
+// 1.5 MiB for each concurrent call, comes from a pool.
 func MatMul(dst, a, b []float64, m, n, k int) {
 	checkProduct("kernels.MatMul", dst, a, b, m, n, k)
 	gemm.Multiply(gemm.Matrix{Data: dst, Stride: n}, gemm.Matrix{Data: a, Stride: k}, gemm.Matrix{Data: b, Stride: n}, m, n, k, 1, false)

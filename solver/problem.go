@@ -17,7 +17,9 @@ type Problem struct {
 
 	// Batch writes the value of each probe of b to values, or fails. A value
 	// must not depend on which other probes share its batch. Batch is called
-	// concurrently if Options.Workers is above 1.
+	// concurrently if Options.Workers is above 1. Gaussian probes come at least
+	// 32 rows at a time, for a matrix product, unless the estimate has fewer, a
+	// row has over 131,072 elements, or each takes over a millisecond.
 	Batch func(b *probe.Batch, values []float64) error
 
 	// Sweep, if not nil, takes the finite differences off F or Batch, in a form
