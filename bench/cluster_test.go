@@ -5,8 +5,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/saddle/saddle/internal/natstest"
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver/remote"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/bench/baseline"
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/publicdata"
+	"github.com/saddle/saddle/internal/classifier/dataset"
+	"github.com/saddle/saddle/internal/testkit/publicdata"
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/dro"

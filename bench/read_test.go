@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/saddle/saddle/internal/dataset"
+	"github.com/saddle/saddle/internal/classifier/dataset"
 )
 
 // censusLIBSVM has the shape of a9a: 14 indicators a row, of about 123.

@@ -2,7 +2,7 @@
 
 MODULES = . bench/peers
 # This module has no code. It pins the NATS server of the tests.
-TEST_SERVER = internal/natstest/server
+TEST_SERVER = internal/testkit/natstest/server
 
 .PHONY: generate check-generate check-tidy
 
@@ -66,7 +66,7 @@ vet:
 cross_vet = GOOS=$${target%/*} GOARCH=$${target\#*/} build/crossvet
 
 vet-cross:
-	$(GO) build -o build/crossvet ./internal/crossvet
+	$(GO) build -o build/crossvet ./internal/testkit/crossvet
 	@for target in $(CROSS_SYSTEMS); do echo "vet $$target"; $(cross_vet) ./... || exit; done
 	@for target in $(CROSS_TARGETS); do echo "vet $$target"; $(cross_vet) $(CROSS_PACKAGES) || exit; done
 	@for target in linux/amd64 linux/arm64; do echo "vet $$target purego"; \

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver"
 )
 

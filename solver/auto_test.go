@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/saddle/saddle/internal/known"
+	"github.com/saddle/saddle/internal/testkit/known"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/probe"
 )

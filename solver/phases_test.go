@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/internal/known"
+	"github.com/saddle/saddle/internal/testkit/known"
 	"github.com/saddle/saddle/solver"
 )
 

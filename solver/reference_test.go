@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/publicdata"
+	"github.com/saddle/saddle/internal/classifier/dataset"
+	"github.com/saddle/saddle/internal/testkit/publicdata"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/dro"
 )

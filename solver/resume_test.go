@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/known"
+	"github.com/saddle/saddle/internal/testkit/known"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/internal/checkpoint"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/saddle/saddle/internal/known/worst"
+	"github.com/saddle/saddle/internal/testkit/known/worst"
 	"github.com/saddle/saddle/solver"
 )
 

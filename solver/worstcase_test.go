@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/internal/known/worst"
+	"github.com/saddle/saddle/internal/testkit/known/worst"
 	"github.com/saddle/saddle/solver"
 )
 

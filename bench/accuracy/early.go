@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/publicdata"
-	"github.com/saddle/saddle/internal/train"
+	"github.com/saddle/saddle/internal/classifier/dataset"
+	"github.com/saddle/saddle/internal/classifier/train"
+	"github.com/saddle/saddle/internal/testkit/publicdata"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/dro"
 )

@@ -6,8 +6,8 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/saddle/saddle/internal/known/morewild"
-	"github.com/saddle/saddle/internal/known/worst"
+	"github.com/saddle/saddle/internal/testkit/known/morewild"
+	"github.com/saddle/saddle/internal/testkit/known/worst"
 	"github.com/saddle/saddle/solver"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/saddle/saddle/internal/known/morewild"
+	"github.com/saddle/saddle/internal/testkit/known/morewild"
 	"github.com/saddle/saddle/solver"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/saddle/saddle/internal/known"
+	"github.com/saddle/saddle/internal/testkit/known"
 	"github.com/saddle/saddle/solver"
 )
 

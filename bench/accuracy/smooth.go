@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/saddle/saddle/internal/known"
+	"github.com/saddle/saddle/internal/testkit/known"
 	"github.com/saddle/saddle/solver"
 )
 

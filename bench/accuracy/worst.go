@@ -9,7 +9,7 @@ import (
 	"regexp"
 	"slices"
 
-	"github.com/saddle/saddle/internal/known/worst"
+	"github.com/saddle/saddle/internal/testkit/known/worst"
 	"github.com/saddle/saddle/solver"
 )
 

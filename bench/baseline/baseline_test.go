@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/bench/baseline"
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/experiment"
+	"github.com/saddle/saddle/internal/classifier/dataset"
+	"github.com/saddle/saddle/internal/report/experiment"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/dro"
 )

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/bench/baseline"
-	"github.com/saddle/saddle/internal/dataset"
+	"github.com/saddle/saddle/internal/classifier/dataset"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/dro"
 )

@@ -6,7 +6,7 @@ import (
 	"io"
 	"testing"
 
-	"github.com/saddle/saddle/internal/promise"
+	"github.com/saddle/saddle/internal/testkit/promise"
 )
 
 func TestPromisedFlags(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/natstest"
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // savedRun is a short solve with a checkpoint in a folder of its own.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/saddle/saddle/internal/dataset"
+	"github.com/saddle/saddle/internal/classifier/dataset"
 )
 
 // inputFlags holds the flags that say how a data file is read.

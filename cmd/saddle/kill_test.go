@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/natstest"
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver"
 )
 

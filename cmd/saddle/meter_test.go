@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/probe"
 	"github.com/saddle/saddle/solver/remote"

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/model"
+	"github.com/saddle/saddle/internal/classifier/dataset"
+	"github.com/saddle/saddle/internal/classifier/model"
 )
 
 // describeMetrics returns a short table of the metrics on the named rows.

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/natstest"
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // TestOutages puts whole runs through failures at their real length. They sleep

@@ -14,7 +14,7 @@ import (
 	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nkeys"
 
-	"github.com/saddle/saddle/internal/natstest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
 )
 
 const secret = "s3cr3t"

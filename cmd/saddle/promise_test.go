@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/pooltest"
-	"github.com/saddle/saddle/internal/promise"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
+	"github.com/saddle/saddle/internal/testkit/promise"
 )
 
 func TestPromisedFlags(t *testing.T) {

@@ -17,8 +17,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/plot"
-	"github.com/saddle/saddle/internal/trace"
+	"github.com/saddle/saddle/internal/report/plot"
+	"github.com/saddle/saddle/internal/report/trace"
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver"
 )

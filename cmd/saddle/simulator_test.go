@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/natstest"
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // awk returns the command line that runs a template as a program of awk.

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/saddle/saddle/internal/plot"
+	"github.com/saddle/saddle/internal/report/plot"
 )
 
 // picture gathers what the plot of a solve shows.

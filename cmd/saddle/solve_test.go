@@ -11,7 +11,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver"
 )
 

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/model"
-	"github.com/saddle/saddle/internal/train"
+	"github.com/saddle/saddle/internal/classifier/dataset"
+	"github.com/saddle/saddle/internal/classifier/model"
+	"github.com/saddle/saddle/internal/classifier/train"
 	"github.com/saddle/saddle/solver"
 )
 

@@ -15,12 +15,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/model"
+	"github.com/saddle/saddle/internal/classifier/model"
 	"github.com/saddle/saddle/kernels"
 )
 
 // pumps is a synthetic table with numbers of several sizes, and a text column.
-const pumps = "../../internal/dataset/testdata/pumps.csv"
+const pumps = "../../internal/classifier/dataset/testdata/pumps.csv"
 
 // trained runs train with --json, and returns its report.
 func trained(t *testing.T, stdin string, args ...string) (report trainReport) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/saddle/saddle/internal/publicdata"
+	"github.com/saddle/saddle/internal/testkit/publicdata"
 )
 
 // The four files are synthetic. In the first pair a column names the rows, and in

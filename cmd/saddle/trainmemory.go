@@ -4,7 +4,7 @@ import (
 	"os"
 	"runtime/debug"
 
-	"github.com/saddle/saddle/internal/dataset"
+	"github.com/saddle/saddle/internal/classifier/dataset"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"io"
 	"strings"
 
-	"github.com/saddle/saddle/internal/dataset"
-	"github.com/saddle/saddle/internal/model"
-	"github.com/saddle/saddle/internal/train"
+	"github.com/saddle/saddle/internal/classifier/dataset"
+	"github.com/saddle/saddle/internal/classifier/model"
+	"github.com/saddle/saddle/internal/classifier/train"
 )
 
 // trainReport is the result of train.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/saddle/saddle/internal/publicdata"
+	"github.com/saddle/saddle/internal/testkit/publicdata"
 )
 
 // TestWholeFiles trains with no L2 term on public data, which the project does not

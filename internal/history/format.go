@@ -15,7 +15,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/saddle/saddle/internal/trace"
+	"github.com/saddle/saddle/internal/report/trace"
 )
 
 // version is that of the format. It ends each row, and so shows that it is whole.

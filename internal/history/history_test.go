@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver/probe"
 )
 

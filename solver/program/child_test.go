@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 func TestMain(m *testing.M) {

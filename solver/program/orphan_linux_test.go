@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // checkGone fails, and kills the process, if any of pids goes on running.

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // trial is a pool of one of the children, and what it has done.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 func (tr *trial) checkTolerant(t *testing.T, n int) (map[int]error, error) {

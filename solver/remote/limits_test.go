@@ -9,8 +9,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/saddle/saddle/internal/natstest"
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // account returns the configuration that puts every client in an account with those limits.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/saddle/saddle/internal/natstest"
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // outageCases are short forms of the failures in TestOutages of cmd/saddle.

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/saddle/saddle/internal/natstest"
+	"github.com/saddle/saddle/internal/testkit/natstest"
 )
 
 // TestExample gives the example the server that it needs.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver/probe"
 )
 

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/internal/pooltest"
+	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
 // storedJob returns a job of version 1, packed by Python's struct module.

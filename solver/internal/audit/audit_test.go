@@ -11,8 +11,8 @@ import (
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/descent"
 	"github.com/saddle/saddle/solver/internal/differences"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 const slack = 1e-9

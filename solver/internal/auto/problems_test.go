@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/internal/known"
-	"github.com/saddle/saddle/internal/known/worst"
+	"github.com/saddle/saddle/internal/testkit/known"
+	"github.com/saddle/saddle/internal/testkit/known/worst"
 	"github.com/saddle/saddle/solver"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/solver/internal/audit"
-	"github.com/saddle/saddle/solver/internal/parttest"
 	"github.com/saddle/saddle/solver/internal/run"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // These tests put the method in states that a run reaches only by chance.

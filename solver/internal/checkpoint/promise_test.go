@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/saddle/saddle/internal/promise"
+	"github.com/saddle/saddle/internal/testkit/promise"
 	"github.com/saddle/saddle/solver"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // rig is a descent that has begun at the start of a problem.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // coupled is 1 + ½‖x‖² + xᵀBy − ½‖y‖², from its saddle point. The response of y adds

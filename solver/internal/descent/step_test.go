@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/solver/internal/differences"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // offCentre is settled at x = 1, on a problem whose Φ is 1 + (1 + b²)x²/2.

@@ -9,8 +9,8 @@ import (
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/parttest"
 	"github.com/saddle/saddle/solver/internal/run"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // rig is a gauge that has measured the noise at the start of a run.

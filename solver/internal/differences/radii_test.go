@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/solver/internal/estimate"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 func TestAFlatCoordinateKeepsOffAWall(t *testing.T) {

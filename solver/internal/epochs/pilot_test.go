@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // Beyond x = ½, one sample in 50 meets a wall. A step from 1 to 0 is promised what the

@@ -11,8 +11,8 @@ import (
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/parttest"
 	"github.com/saddle/saddle/solver/internal/run"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // scene is a problem with no y, on which a test drives the parts of an epoch.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/eval"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // scene is a function of one variable, whose noise is measured beside 0.

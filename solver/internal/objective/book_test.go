@@ -8,7 +8,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
 )
 
 // digits is x + 10y + 100·sample.

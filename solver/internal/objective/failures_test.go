@@ -9,7 +9,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
 	"github.com/saddle/saddle/solver/probe"
 )
 

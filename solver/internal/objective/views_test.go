@@ -7,8 +7,8 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 	"github.com/saddle/saddle/solver/probe"
 )
 

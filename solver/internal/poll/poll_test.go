@@ -7,8 +7,8 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // around polls all coordinates of z.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/constraint"
 	"github.com/saddle/saddle/solver/internal/differences"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 func begin(t *testing.T, p objectivetest.Problem, z []float64, key uint64) *Sketch {

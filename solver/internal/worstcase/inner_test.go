@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/solver/internal/constraint"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 func TestOnlyAKinkInYStartsAClimbPastIt(t *testing.T) {

@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 func TestAPollGoesHomeIfThatIsLower(t *testing.T) {

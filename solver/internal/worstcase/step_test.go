@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/solver/internal/constraint"
-	"github.com/saddle/saddle/solver/internal/objective/objectivetest"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 func (p *Pool) mustStep(t *testing.T) (moved bool, queries int64) {

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle/saddle/solver/internal/constraint"
-	"github.com/saddle/saddle/solver/internal/parttest"
+	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // fenced is a pool at x, with units of 1, on ‖x − (2, 2)‖²/2. That fails where room is negative.
