@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/saddle/saddle/solver/internal/audit"
 	"github.com/saddle/saddle/solver/internal/descent"
@@ -161,7 +162,9 @@ func (m *auto) searchSampled(search func(top audit.Case) (audit.Findings, error)
 	if m.Phase == inEpochs {
 		size = max(size, batchPerPilot*m.Epochs.Pilot)
 	}
-	defer func(level float64) { m.Gauge.Noise.See(level) }(m.Gauge.Noise.Magnitude)
+	level := m.Gauge.Noise.Magnitude
+	restore := sync.OnceFunc(func() { m.Gauge.Noise.See(level) })
+	defer restore()
 	_, top, err := m.climbOnBatch(size)
 	if err == nil {
 		found, err = search(top)
@@ -188,6 +191,7 @@ func (m *auto) searchSampled(search func(top audit.Case) (audit.Findings, error)
 	if len(cases) == 1 {
 		return found, nil
 	}
+	restore()
 	return found, m.poolOnAll(cases)
 }
 

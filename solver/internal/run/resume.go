@@ -14,7 +14,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "faf9d809453f7a26-8d195ca4"
+const Revision = "8f4894d8d7a373e6-8d195ca4"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
