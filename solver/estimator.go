@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/published"
@@ -102,7 +102,7 @@ func (e *Estimator) estimate(dst Point, radius float64, count int, estimator fun
 			return fmt.Errorf("solver: a point has %d + %d coordinates, not %d + %d", len(p.X), len(p.Y), dimX, dimY)
 		}
 		*z = append(append((*z)[:0], p.X...), p.Y...)
-		if e.r.Est.Bounds.Project(*z); !constraint.Finite(*z) {
+		if e.r.Est.Bounds.Project(*z); !convex.Finite(*z) {
 			return errors.New("solver: a point is not finite")
 		}
 	}

@@ -92,7 +92,7 @@ const (
 )
 
 func resultOf(r *run.Run, stop run.Stop, p Problem, o Options) Result {
-	found, failures := r.Findings, r.Book.Failures
+	found, failures := r.Findings, r.Cache.Failures
 	res := Result{
 		X: slices.Clone(r.X.Of(r.Z)), Y: slices.Clone(r.Y.Of(r.Z)),
 		Value: r.Value, Stationarity: r.Stationarity, HasValue: hasValue(r),
@@ -115,7 +115,7 @@ func hasValue(r *run.Run) bool { return r.HasValue || !math.IsInf(r.Stationarity
 func progressOf(r *run.Run, elapsed time.Duration) Progress {
 	return Progress{
 		X: r.X.Of(r.Z), Y: r.Y.Of(r.Z), Value: r.Value, Stationarity: r.Stationarity, HasValue: hasValue(r),
-		Queries: r.Est.Queries(), Iterations: r.Iterations, Failures: r.Book.Failures.Count,
+		Queries: r.Est.Queries(), Iterations: r.Iterations, Failures: r.Cache.Failures.Count,
 		Phase: Phase(r.Phase), MaxQueries: r.MaxQueries, Elapsed: elapsed,
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // Constants describes a problem in the terms of the paper's theorems.
@@ -112,7 +112,7 @@ func threeHalves(x float64) float64 { return x * math.Sqrt(x) }
 
 func (c Constants) validate() error {
 	switch {
-	case !constraint.Finite([]float64{c.Smoothness, c.Concavity, c.Noise, c.Accuracy, c.Gap, c.StartGradient}):
+	case !convex.Finite([]float64{c.Smoothness, c.Concavity, c.Noise, c.Accuracy, c.Gap, c.StartGradient}):
 		return fmt.Errorf("a constant is not finite: %+v", c)
 	case c.Concavity <= 0 || c.Smoothness < c.Concavity:
 		return fmt.Errorf("the concavity is %v; it must be positive, and at most the smoothness %v", c.Concavity, c.Smoothness)

@@ -6,8 +6,8 @@ import (
 	"math"
 	"reflect"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
-	"github.com/saddle/saddle/solver/internal/worstcase"
+	"github.com/saddle/saddle/solver/internal/bundle"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 func (p *Problem) validate() error {
@@ -26,21 +26,21 @@ func (p *Problem) validate() error {
 		return errors.New("the problem has Sweep and Pool, but Sweep goes with F or Batch")
 	case len(p.X0) == 0:
 		return errors.New("the start X0 is empty")
-	case !constraint.Finite(p.X0):
+	case !convex.Finite(p.X0):
 		return errors.New("the start X0 is not finite")
-	case !constraint.Finite(p.Y0):
+	case !convex.Finite(p.Y0):
 		return errors.New("the start Y0 is not finite")
 	case p.Samples < 0 && p.Samples != Online:
 		return fmt.Errorf("the number of samples is %d; give 0, a count or Online", p.Samples)
 	case p.WorstSample && p.Samples == Online:
 		return errors.New("a stream has no worst sample; give a count of samples")
-	case p.WorstSample && len(p.X0) > worstcase.MaxVariables:
-		return fmt.Errorf("x has %d coordinates, and the worst sample is limited to %d", len(p.X0), worstcase.MaxVariables)
+	case p.WorstSample && len(p.X0) > bundle.MaxVariables:
+		return fmt.Errorf("x has %d coordinates, and the worst sample is limited to %d", len(p.X0), bundle.MaxVariables)
 	}
-	if err := constraint.Check(p.XSet, len(p.X0)); err != nil {
+	if err := convex.Check(p.XSet, len(p.X0)); err != nil {
 		return fmt.Errorf("XSet: %w", err)
 	}
-	if err := constraint.Check(p.YSet, len(p.Y0)); err != nil {
+	if err := convex.Check(p.YSet, len(p.Y0)); err != nil {
 		return fmt.Errorf("YSet: %w", err)
 	}
 	return nil
@@ -59,7 +59,7 @@ func (o *Options) validate(p Problem) error {
 		return fmt.Errorf("the number of starts is %d, outside 0 to %d", o.Starts, maxStarts)
 	case o.Lookahead < 0 || o.Lookahead > maxWorkers:
 		return fmt.Errorf("the lookahead is %d, outside 0 to %d", o.Lookahead, maxWorkers)
-	case o.Target != nil && !constraint.Finite([]float64{*o.Target}):
+	case o.Target != nil && !convex.Finite([]float64{*o.Target}):
 		return fmt.Errorf("the target is %g; it must be finite", *o.Target)
 	case published && (p.WorstSample || o.Starts > 1 || o.Target != nil || o.Lookahead > 1):
 		return fmt.Errorf("the worst sample, starts, a target and a lookahead need the auto method; %s runs as published", o.Method)

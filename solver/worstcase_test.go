@@ -102,11 +102,11 @@ func TestCompetingCasesInAnyUnits(t *testing.T) {
 
 // watched records the highest value that F has given at each x, for a y in its set.
 func watched(p solver.Problem) (solver.Problem, func(x []float64) float64) {
-	type sighting struct {
+	type observation struct {
 		x     []float64
 		value float64
 	}
-	var seen []sighting
+	var seen []observation
 	f := p.F
 	p.F = func(x, y []float64, sample uint64) float64 {
 		value, inside := f(x, y, sample), slices.Clone(y)
@@ -114,7 +114,7 @@ func watched(p solver.Problem) (solver.Problem, func(x []float64) float64) {
 			p.YSet.Project(inside)
 		}
 		if slices.Equal(inside, y) {
-			seen = append(seen, sighting{slices.Clone(x), value})
+			seen = append(seen, observation{slices.Clone(x), value})
 		}
 		return value
 	}

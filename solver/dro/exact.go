@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // Exact returns Φ(x), the maximum of f over y; the norm of its gradient; and
@@ -42,7 +42,7 @@ func (p *Problem) Exact(x []float64) (phi, gradNorm float64, weights []float64) 
 	for i, h := range loss {
 		weights[i] = (h - worst) / (2 * p.config.Penalty)
 	}
-	constraint.Simplex{}.Project(weights)
+	convex.Simplex{}.Project(weights)
 	phi = kernels.Dot(weights, loss) - float64(p.config.Penalty*kernels.SquaredDistance(weights, p.uniform))
 
 	grad := make([]float64, p.dimX)

@@ -1,23 +1,19 @@
-// Package auto is the default method: ZO-VRGDA with its constants measured instead
-// of given. It decides which phase runs, and when it hands over; the phases are
-// the packages sketch, descent, epochs, worstcase, poll and audit.
+// Package auto is the default method. It is several known methods, each a phase, and the
+// rules by which one hands over to another. docs/auto.md has it as pseudocode.
+//
+// A phase takes a step and returns an [outcome]. It knows nothing of the others: [auto.next]
+// alone chooses among them. So a new phase is a file beside descent.go, a case in
+// [auto.current], and the event on which next enters it.
 package auto
 
 import (
 	"errors"
-	"math"
-	"slices"
 
-	"github.com/saddle/saddle/solver/internal/audit"
-	"github.com/saddle/saddle/solver/internal/descent"
-	"github.com/saddle/saddle/solver/internal/differences"
-	"github.com/saddle/saddle/solver/internal/epochs"
-	"github.com/saddle/saddle/solver/internal/estimate"
+	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/bundle"
 	"github.com/saddle/saddle/solver/internal/eval"
-	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/run"
-	"github.com/saddle/saddle/solver/internal/sketch"
-	"github.com/saddle/saddle/solver/internal/worstcase"
+	"github.com/saddle/saddle/solver/internal/stepper"
 )
 
 // Options holds what only auto takes of a problem and its options.
@@ -29,233 +25,193 @@ type Options struct {
 	ReadsY int
 }
 
-// auto is the method from one start.
-type auto struct {
-	Phase phase
-	// Verdict is the reason to stop that the checks are to bear out, and Checked the
-	// phase that gave it.
-	Verdict run.Stop
-	Checked phase
-	// Batch, if not 0, selects the fixed batch that stands for a stream.
-	Batch uint64
-	// Home is the first x that had a value.
-	Home []float64
-	// Rescued reports that the start had to be replaced, and Restarts counts the
-	// descents from a worse y of a problem too large for the pool.
-	Rescued  bool
-	Restarts int
-	// RanAway reports that x has been brought back from a runaway.
-	RanAway bool
-	// AverageUntil, if not 0, is the count of queries at which unseeded noise has been
-	// averaged enough.
-	AverageUntil int64
-	// Unaveraged is the noise in one value, from before that.
-	Unaveraged float64
-	// Idle counts the steps since the last query.
-	Idle int
-	// Beaten reports that an earlier start has done better, so that this one was not audited.
-	Beaten bool
-	// Polished reports that the pool has had its turn to hand back to the descent.
-	Polished bool
-
-	Gauge   *differences.Gauge
-	Descent *descent.Descent
-	Sketch  *sketch.Sketch
-	Epochs  *epochs.Epochs
-	Auditor *audit.Auditor
-	Pool    *worstcase.Pool
-
-	r       *run.Run
-	f       *objective.Func
-	options Options
-	// bar is the value that an earlier start has reached, or +Inf.
-	bar float64
-}
-
-type phase int
-
-const (
-	choosing phase = iota
-	sketching
-	inEpochs
-	startingDescent
-	inDescent
-	inPool
-	checking
-)
-
-// phaseNames are those that package solver documents.
-var phaseNames = [...]string{choosing: "start", sketching: "sketch", inEpochs: "epochs", startingDescent: "start", inDescent: "descent", inPool: "worst cases", checking: "audit"}
-
 // New returns the method.
 func New(r *run.Run, o Options) run.Method {
 	r.Est.Bounds, r.Est.SurviveCrashes = r.ImpliedBounds(), !r.StopOnFailure
 	return &starts{Current: newAuto(r, o), r: r, options: o}
 }
 
-func newAuto(r *run.Run, o Options) *auto {
-	m := &auto{r: r, options: o, f: objective.New(r.Book, r.Est, estimate.Samples{})}
-	m.f.LookAhead(r.Lookahead)
-	m.Gauge = differences.New(m.f, r.Key)
-	m.Descent = descent.New(m.Gauge, r.X, r.Y, r.Key)
-	m.Sketch = sketch.New(r.X, r.Y, m.f, m.Gauge)
-	m.Epochs = epochs.New(r, m.f, m.Gauge, m.Descent)
-	problem := audit.Problem{X: r.X, Y: r.Y, Concave: o.Concave, Reads: o.ReadsY}
-	if o.WorstSample {
-		problem.Scenarios = r.Population
-	}
-	m.Auditor = audit.New(problem, m.f, &m.Descent.Ascent, r.Key)
-	m.Pool = worstcase.New(r.X, m.f, m.Gauge, m.Auditor, r.Key)
-	return m
+// auto is the method from one start.
+type auto struct {
+	*Shared
+	Phase phase
+	// Claim is what the check is to bear out.
+	Claim claim
+	// Restarts counts the descents from a worse y, where x is too long for the bundle.
+	Restarts int
+	// Rescued reports that the start had to be replaced, and RanAway that x has been brought back from a runaway.
+	Rescued, RanAway bool
+	// Idle counts the steps since the last query.
+	Idle int
 }
 
-// A run that makes so many steps on remembered values alone is in a circle, which no budget
-// would end.
+func newAuto(r *run.Run, o Options) *auto { return &auto{Shared: newShared(r, o)} }
+
+type phase int
+
+const (
+	choosing phase = iota
+	returning
+	sketching
+	inEpochs
+	startingDescent
+	inDescent
+	inBundle
+	checking
+)
+
+// phaseNames are those that package solver documents.
+var phaseNames = [...]string{
+	choosing: "start", returning: "start", sketching: "sketch", inEpochs: "epochs",
+	startingDescent: "start", inDescent: "descent", inBundle: "worst cases", checking: "audit",
+}
+
+// outcome is what a step has shown.
+type outcome struct {
+	event   event
+	cases   []adversary.Case // with nonsmooth and worseCase: the cases at x, with their values
+	verdict run.Stop         // with claimed
+	z       []float64        // with strayStart, betterStart and ranAway: the point to begin from
+}
+
+type event int
+
+const (
+	unfinished  event = iota // the phase has more to do
+	dearSlopes               // a whole gradient is dear, so parts of one come first
+	sampledMean              // f is a mean over many samples, or has noise to be averaged
+	undecided                // the phase is done, and cannot tell what suits f
+	smooth                   // Φ is smooth here, for all that is known
+	nonsmooth                // Φ may have a kink here
+	worseCase                // some cases are worse than the run's own
+	claimed                  // the phase has a reason to stop
+	refuted                  // the check has found that reason wrong
+	strayStart               // the first value was a stray
+	betterStart              // the start fails or lies on a plateau, and another does not
+	ranAway                  // x has run off, perhaps after the wrong case
+)
+
+// A run that makes so many steps on remembered values alone is in a circle, which no budget would end.
 const mostIdle = 200
 
-func (m *auto) step() (err error) {
+// step is the body of the loop that [run.Run.Drive] runs.
+func (m *auto) step() error {
 	m.useAll()
 	queries := m.f.Queries()
-	switch m.Phase {
-	case choosing:
-		err = m.choose()
-	case sketching:
-		err = m.stepInSketch()
-	case inEpochs:
-		err = m.epoch()
-	case startingDescent:
-		err = m.beginDescent()
-	case inDescent:
-		err = m.descend()
-	case inPool:
-		err = m.stepInPool()
-	case checking:
-		err = m.check()
-	}
+	out, err := m.current()
 	if failure, failed := errors.AsType[*eval.NonFiniteError](err); failed {
-		err = m.stepAround(failure)
+		out, err = m.rescuer().stepAround(failure)
 	}
-	if errors.Is(err, descent.ErrUnbounded) {
-		err = m.unbounded()
+	if errors.Is(err, stepper.ErrUnbounded) {
+		out, err = m.rescuer().runaway()
+	}
+	if err == nil {
+		err = m.enter(m.next(out), out)
 	}
 	if m.Idle++; m.f.Queries() > queries {
 		m.Idle = 0
 	}
 	if err == nil && m.Idle > mostIdle {
-		m.r.Findings.Audit.Unchecked = "the run went in a circle"
-		err = run.Unverified
+		err = m.giveUp("the run went in a circle")
 	}
 	m.r.Phase = phaseNames[m.Phase]
 	return err
 }
 
-// streamBatch is the size of the fixed batch that stands for a stream, or a vast sum,
-// where steps must be taken against several worst cases.
-const streamBatch = 1024
-
-// useAll makes f the objective itself, or the nearest that can be had.
-func (m *auto) useAll() {
-	if m.Batch != 0 || m.r.Population == 0 {
-		m.f.Use(estimate.Draw(m.r.Population, streamBatch, m.Batch))
-	} else {
-		m.f.UseAll(m.r.Population)
+// current takes a step in the current phase.
+func (m *auto) current() (outcome, error) {
+	switch m.Phase {
+	case choosing:
+		return startPhase{m.Shared}.step()
+	case returning:
+		return m.rescuer().comeBack()
+	case sketching:
+		return sketchPhase{m.Shared}.step()
+	case inEpochs:
+		return epochsPhase{m.Shared}.step()
+	case startingDescent:
+		return descentPhase{m.Shared}.start()
+	case inDescent:
+		return descentPhase{m.Shared}.step()
+	case inBundle:
+		return bundlePhase{m.Shared}.step()
 	}
+	return checkPhase{m.Shared, m.Claim, m.rescuer()}.step()
 }
 
-// unseededShare is the share by which two values of one query differ if F has
-// noise that its sample does not fix.
-const unseededShare = 1e-9
-
-func differ(a, b estimate.Mean) bool { return math.Abs(a.Value-b.Value) > unseededShare*b.Magnitude }
-
-// choose picks the first phase. With declared supports a subsample would miss
-// coordinates.
-func (m *auto) choose() error {
-	r := m.r
-	if r.Y.Len() == 0 {
-		m.Gauge.Coarsen() // with a y, a variable whose scale is unknown is likelier than a ripple
+// next chooses the phase that follows an outcome.
+func (m *auto) next(out outcome) phase {
+	switch out.event {
+	case dearSlopes:
+		return sketching
+	case sampledMean:
+		return inEpochs
+	case smooth:
+		return startingDescent
+	case nonsmooth, worseCase:
+		if m.r.X.Len() > bundle.MaxVariables {
+			return startingDescent
+		}
+		return inBundle
+	case claimed:
+		return checking
+	case refuted:
+		return m.Claim.By
+	case undecided, strayStart, betterStart:
+		return choosing
+	case ranAway:
+		return returning
 	}
+	if m.Phase == startingDescent {
+		return inDescent
+	}
+	return m.Phase
+}
+
+// mostRestarts bounds the descents from a worse y, where x is too long for the bundle.
+const mostRestarts = 8
+
+// enter hands the next phase what the outcome holds for it.
+func (m *auto) enter(next phase, out outcome) (err error) {
 	switch {
-	case m.options.WorstSample:
-		return m.beginScenarios()
-	case m.sketchPays():
-		return m.beginSketch()
-	case m.f.Pointwise():
-		return m.beginDescent()
+	case out.z != nil:
+		m.reset(out.z)
+		m.Rescued, m.RanAway = out.event == betterStart, out.event == ranAway
+	case out.event == claimed:
+		m.Claim = claim{out.verdict, m.worker()}
+	case out.event == nonsmooth:
+		bundlePhase{m.Shared}.begin(out.cases)
+	case out.event == worseCase && m.worker() == inBundle:
+		bundlePhase{m.Shared}.add(out.cases)
+	case out.event == worseCase && next == inBundle:
+		bundlePhase{m.Shared}.begin(append(out.cases, m.top()))
+	case out.event == worseCase:
+		m.keep(m.x(), out.cases[0])
+		if m.Restarts++; m.Restarts > mostRestarts {
+			err = m.giveUp("worst cases compete, and x is too long to step against them all")
+		}
 	}
-	var means [2]estimate.Mean
-	if err := m.f.Retry(func() error { return r.Est.Means(means[:], [][]float64{r.Z, r.Z}, r.Draw(1)) }); err != nil {
-		return err
-	}
-	m.Epochs.Unseeded = differ(means[1], means[0])
-	r.Book.Unseeded = m.Epochs.Unseeded
-	if r.Population > 0 && !m.Epochs.Unseeded && m.f.Sparse() {
-		return m.beginDescent()
-	}
-	m.Phase = inEpochs
-	return m.epoch()
+	m.Phase = next
+	return err
 }
 
-// checkSeeded finds out whether F gives one value for one query, if it is noisy or its
-// first value looks absurd beside the next. It reports whether that was a stray.
-func (m *auto) checkSeeded(first estimate.Mean) (stray bool, err error) {
-	book := m.r.Book
-	if book.Unseeded || !m.Gauge.Noise.Noisy() && !book.Failures.Dwarfs(first.Magnitude) {
-		return false, nil
+// worker returns the phase that the run's point comes from: the current one, or the one that is being checked.
+func (m *auto) worker() phase {
+	switch m.Phase {
+	case checking:
+		return m.Claim.By
+	case startingDescent:
+		return inDescent
 	}
-	second, err := m.f.Repeat(m.r.Z)
-	if err != nil || second.Failed || !differ(first, second.Mean) {
-		return false, err
-	}
-	third, err := m.f.Repeat(m.r.Z)
-	if err != nil || third.Failed {
-		return false, err
-	}
-	book.Clear()
-	book.Unseeded = differ(second.Mean, third.Mean)
-	return !book.Unseeded, nil
+	return m.Phase
 }
 
-// evidence returns what all phases know alike.
-func (m *auto) evidence() run.Evidence {
-	return run.Evidence{Stationarity: m.r.Stationarity, Progress: m.Gauge.Noise.Progress, Size: math.Abs(m.r.Value), Noise: m.Gauge.Noise.Typical()}
-}
+func (m *auto) rescuer() rescuer { return rescuer{m.Shared, m.worker(), m.Rescued, m.RanAway} }
 
-// propose has a reason to stop checked by the next step. It passes on other errors.
-func (m *auto) propose(err error) error {
-	stop, isStop := errors.AsType[run.Stop](err)
-	if isStop && stop == run.Unbounded {
-		return descent.ErrUnbounded
-	}
-	if !isStop || stop == run.OutOfTime {
-		return err
-	}
-	m.Verdict, m.Checked, m.Phase = stop, m.Phase, checking
-	return nil
-}
-
-func (m *auto) meetsTarget() bool {
-	return m.options.Target != nil && m.r.HasValue && m.r.Value <= *m.options.Target
-}
-
-// x returns the run's x, and top its worst case.
-func (m *auto) x() []float64 { return m.r.X.Of(m.r.Z) }
-
-func (m *auto) top() audit.Case {
-	return audit.Case{Y: slices.Clone(m.r.Y.Of(m.r.Z)), Sample: m.r.Sample, Value: m.r.Value}
-}
-
-// keep makes a case at x the run's point.
-func (m *auto) keep(x []float64, c audit.Case) {
-	r := m.r
-	if m.Home == nil {
-		m.Home = slices.Clone(x)
-	}
-	copy(r.X.Of(r.Z), x)
-	r.Est.Team.Copy(r.Y.Of(r.Z), c.Y)
-	r.Sample, r.Value, r.HasValue = c.Sample, c.Value, true
-}
-
-func (m *auto) caseOf(s objective.Sighting) audit.Case {
-	return audit.Case{Y: m.r.Y.Of(s.Z), Sample: s.Sample, Value: s.Value}
+// reset begins again from a point, with nothing learned.
+func (m *auto) reset(z []float64) {
+	bar := m.bar
+	*m = *newAuto(m.r, m.options)
+	m.bar = bar
+	m.r.Restart(z)
 }

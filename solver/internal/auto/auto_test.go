@@ -55,7 +55,7 @@ func TestASketchComesFirstOnlyWhereItPays(t *testing.T) {
 	}
 }
 
-func TestAnXTooLongForThePoolRestartsButNotForEver(t *testing.T) {
+func TestAnXTooLongForTheBundleRestartsButNotForEver(t *testing.T) {
 	for want, g := range map[solver.Stop]func(x, y float64) float64{
 		solver.StopConverged:  func(_, y float64) float64 { return square(y + 0.1) },
 		solver.StopUnverified: func(x, y float64) float64 { return square(x + y) },

@@ -1,96 +1,152 @@
 package auto
 
 import (
-	"slices"
-
-	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/run"
 )
 
-// This file holds the checks between a phase's verdict and the end of the run: a
-// poll of x at a larger scale, and the audit of y.
+// claim is a reason to stop, and the phase that gave it.
+type claim struct {
+	Verdict run.Stop
+	By      phase
+}
 
-// A case is worse than the top one beyond this multiple of the least gain that the pool
-// goes on for.
-const worseGains = 2
+// checkPhase stands between a claim and the end of the run. It polls x at a larger scale,
+// and has y audited. It returns the verdict as an error if that holds.
+type checkPhase struct {
+	*Shared
+	claim
+	rescue rescuer
+}
 
-func (m *auto) slack() float64 { return float64(worseGains * m.Pool.Negligible()) }
+const (
+	// The audit of a large problem adds at most this share to its queries. Where the whole
+	// sum can be had too, batchShareOfAudit of that goes to a batch.
+	auditShare, batchShareOfAudit = 0.4, 0.1
+	// With the default tolerance, unseeded noise is averaged until the run has made this
+	// many times the queries that took it down to the noise.
+	averagingFactor = 200
+)
 
-// check returns the verdict if it holds, and otherwise sends the run back to work.
-func (m *auto) check() error {
-	r := m.r
-	m.Phase = m.Checked
-	pointByPoint := m.Phase == inPool || m.Phase == inDescent && m.f.Pointwise()
-	if m.Verdict != run.Target && pointByPoint {
-		if moved, err := m.poll(); err != nil || moved {
-			return err
+func (m checkPhase) step() (out outcome, err error) {
+	known := []adversary.Case{m.top()}
+	if m.By == inBundle {
+		known = m.Adversary.Distinct(m.Bundle.Worst())
+	}
+	if m.pointByPoint() {
+		if out, err = m.lookAround(known); err != nil || out.event != unfinished {
+			return out, err
 		}
 	}
-	known := []audit.Case{m.top()}
-	if m.Phase == inPool {
-		known = m.Auditor.Distinct(m.Pool.Worst())
-	}
-	if pointByPoint {
-		riding, err := m.Pool.NoticeRiding(m.x(), known)
-		if err != nil {
-			return err
+	var found adversary.Findings
+	if m.Beaten = m.r.Value >= m.bar; !m.Beaten {
+		if found, out, err = m.audit(known); err != nil || out.event != unfinished {
+			return out, err
 		}
-		if riding {
-			return m.beginPool(known...)
-		}
-	}
-	var found audit.Findings
-	if m.Beaten = r.Value >= m.bar; !m.Beaten {
-		search, phase := m.audit, m.Phase
-		if !pointByPoint {
-			search = m.auditSampled
-		}
-		var err error
-		if found, err = search(known); err != nil || m.Phase != phase || m.Verdict == run.GoOn {
-			return err
-		}
-	}
-	if found.Worse != nil {
-		return m.contest(found.Worse)
 	}
 	if m.level() {
-		if left, err := m.leavePlateau(); err != nil || left {
-			return err
+		if out, err = m.rescue.leavePlateau(); err != nil || out.event != unfinished {
+			return out, err
 		}
 		if m.flat() {
 			m.Verdict = run.Flat
 		}
 	}
 	if m.averagingHelps() {
-		m.Phase, m.Epochs.Unseeded, m.AverageUntil = inEpochs, true, averagingFactor*m.f.Queries()
-		m.Unaveraged = m.Gauge.Noise.Typical()
-		return nil
+		m.Epochs.Unseeded, m.AverageUntil, m.Unaveraged = true, averagingFactor*m.f.Queries(), m.Diff.Noise.Typical()
+		return outcome{event: sampledMean}, nil
 	}
-	return m.finish(known, found)
+	return outcome{}, m.finish(known, found)
 }
 
-// The audit of a large problem adds at most this share to its queries.
-const auditShare = 0.4
+func (m checkPhase) pointByPoint() bool {
+	return m.By == inBundle || m.By == inDescent && m.f.Pointwise()
+}
 
-// audit tries the cheap ways to a worse case, and then searches.
-func (m *auto) audit(known []audit.Case) (found audit.Findings, err error) {
-	slack := m.slack()
-	var starts []audit.Case
-	if seen := m.r.Book.HighestAt(m.r.Z); seen.Z != nil && seen.Value > m.r.Value+slack {
-		starts = append(starts, m.caseOf(seen))
+// lookAround looks beside x for what the phase's slopes could not show.
+func (m checkPhase) lookAround(known []adversary.Case) (outcome, error) {
+	if m.Verdict != run.Target {
+		if out, err := m.poll(); err != nil || out.event != unfinished {
+			return out, err
+		}
 	}
-	worse, err := m.Auditor.Beating(m.x(), m.top(), starts, slack)
-	if err != nil {
-		return found, err
+	if moving, err := m.Adversary.NoticeMovingKink(m.x(), known); err != nil || !moving {
+		return outcome{}, err
 	}
-	// These may be only a little higher, so the search goes on from them.
-	past, err := m.Pool.ClimbPastKinks(m.x(), slices.Concat(worse, known)[0])
-	worse = slices.Concat(past, worse)
-	if err == nil && m.Auditor.Needed() && past == nil {
-		found, err = m.Auditor.Audit(m.x(), slices.Concat(worse, known), slack, auditShare)
+	return outcome{event: nonsmooth, cases: known}, nil
+}
+
+func (m checkPhase) audit(known []adversary.Case) (found adversary.Findings, out outcome, err error) {
+	if m.pointByPoint() {
+		found, err = m.Adversary.Challenge(m.x(), m.top(), known, m.slack(), auditShare)
+	} else {
+		found, out, err = m.auditSampled(known[0])
 	}
-	if len(worse) > 0 {
-		found.Worse = append(found.Worse, worse...)
+	if out.event == unfinished && found.Worse != nil {
+		out = outcome{event: worseCase, cases: found.Worse}
 	}
-	return found, err
+	return found, out, err
+}
+
+// searchesOnBatch reports whether there are too many samples to search y on them all.
+func (m checkPhase) searchesOnBatch() bool {
+	n := m.r.Population
+	return m.By != inBundle && (n == 0 || n > objective.FewSamples && m.Adversary.Small() && !m.f.Sparse())
+}
+
+// auditSampled is the audit of a mean over more than a few samples. It searches a
+// batch in earnest; and then a finite sum as far as it can afford, since one rare
+// sample may make a y the worst.
+func (m checkPhase) auditSampled(top adversary.Case) (found adversary.Findings, out outcome, err error) {
+	epochs, size := epochsPhase{m.Shared}, leastBatch
+	if m.By == inEpochs {
+		size = epochs.batchSize()
+	}
+	if m.By == inEpochs && m.Verdict == run.Target {
+		if reached, err := epochs.confirmTarget(); err != nil || !reached {
+			return found, outcome{event: refuted}, err
+		}
+	}
+	if !m.Adversary.Needed() {
+		return found, out, nil
+	}
+	share, finite := auditShare, m.summable()
+	audit := func(top adversary.Case) (adversary.Findings, error) {
+		return m.Adversary.Audit(m.x(), []adversary.Case{top}, m.slack(), share)
+	}
+	if m.searchesOnBatch() || !finite {
+		if finite {
+			share *= batchShareOfAudit
+		}
+		found, out, err = epochs.searchBatch(size, audit)
+		found.Worse, found.Rivals, share = nil, nil, auditShare-share // their values are the batch's
+		if err != nil || out.event != unfinished || !finite {
+			return found, out, err
+		}
+	}
+
+	m.useAll()
+	if top.Value, err = m.Diff.Value(m.r.Z); err != nil {
+		return found, out, err
+	}
+	whole, err := audit(top)
+	whole.Queries, whole.Ascents = whole.Queries+found.Queries, whole.Ascents+found.Ascents
+	switch {
+	case err != nil || whole.Worse == nil || m.By != inEpochs:
+	case m.Adversary.Rugged:
+		out, err = m.revalue(append(whole.Worse, top))
+	default: // the same hill, which the tolerance left unclimbed
+		whole.Worse = nil
+	}
+	return whole, out, err
+}
+
+// averagingHelps reports whether the epochs can get below a noise that has stopped the
+// run. They need a smooth Φ.
+func (m checkPhase) averagingHelps() bool {
+	r := m.r
+	kink := m.By == inBundle && (m.Bundle.Pressed || m.Bundle.Kinked)
+	isSmooth := !kink && !m.Adversary.Rugged && !m.options.WorstSample && r.Cache.Failures.Count == 0
+	return r.Cache.Unseeded && m.Verdict == run.Precision && isSmooth && m.AverageUntil == 0 && m.By != inEpochs && m.Batch == 0 && m.options.Starts <= 1
 }

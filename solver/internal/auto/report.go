@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/run"
 )
 
@@ -16,16 +16,16 @@ import (
 const mostListed, tiedSlacks = 16, 1000
 
 // finish records the findings of a run that ends with its verdict.
-func (m *auto) finish(known []audit.Case, found audit.Findings) error {
+func (m checkPhase) finish(known []adversary.Case, found adversary.Findings) error {
 	r := m.r
 	for _, c := range found.Rivals {
-		if len(known) < mostListed && c.Value >= r.Value-float64(tiedSlacks*m.Pool.Negligible()) && !m.Gauge.Noise.Noisy() {
+		if len(known) < mostListed && c.Value >= r.Value-float64(tiedSlacks*m.Bundle.Negligible()) && !m.Diff.Noise.Noisy() {
 			known = append(known, c)
 		}
 	}
-	r.Findings = run.Findings{Kink: m.Phase == inPool && m.Pool.Kinked, Audit: m.describe(found)}
+	r.Findings = run.Findings{Kink: m.By == inBundle && m.Bundle.Kinked, Audit: m.describe(found)}
 	m.list(known)
-	if m.Phase == inPool || m.f.Pointwise() {
+	if m.By == inBundle || m.f.Pointwise() {
 		r.Findings.NoEffect = m.withoutEffect(found)
 	}
 	if found.Failed {
@@ -34,15 +34,15 @@ func (m *auto) finish(known []audit.Case, found audit.Findings) error {
 	return m.Verdict
 }
 
-func (m *auto) list(cases []audit.Case) {
+func (m *Shared) list(cases []adversary.Case) {
 	if m.r.Y.Len() == 0 && !m.options.WorstSample {
 		return
 	}
-	m.r.Findings.Cases = m.Auditor.Distinct(cases)
+	m.r.Findings.Cases = m.Adversary.Distinct(cases)
 }
 
-func (m *auto) describe(found audit.Findings) run.Audit {
-	if !m.Auditor.Needed() {
+func (m checkPhase) describe(found adversary.Findings) run.Audit {
+	if !m.Adversary.Needed() {
 		return run.Audit{}
 	}
 	var limits []string
@@ -65,13 +65,13 @@ func (m *auto) describe(found audit.Findings) run.Audit {
 }
 
 // withoutEffect lists the free variables that never changed f, though they were moved far.
-func (m *auto) withoutEffect(found audit.Findings) (variables []int) {
+func (m checkPhase) withoutEffect(found adversary.Findings) (variables []int) {
 	tried := m.r.X.To
 	if found.Lines == m.r.Y.Len() {
 		tried = m.r.Y.To
 	}
 	for i := range tried {
-		if lo, hi := m.f.Bounds().Bounds(i); lo < hi && !m.r.Book.Effect(i) && m.Verdict != run.Target {
+		if lo, hi := m.f.Bounds().Bounds(i); lo < hi && !m.r.Cache.Effect(i) && m.Verdict != run.Target {
 			variables = append(variables, i)
 		}
 	}
@@ -80,26 +80,26 @@ func (m *auto) withoutEffect(found audit.Findings) (variables []int) {
 
 // conclude sets the best point that the run can vouch for, and its value.
 func (m *auto) conclude(stop run.Stop) {
-	r, book := m.r, m.r.Book
+	r, cache := m.r, m.r.Cache
 	finished := r.Findings.Audit.Done || stop == run.Converged
-	if vouched := m.Pool.Glances.Vouched; m.options.WorstSample && !finished && vouched.Z != nil && !m.Pool.Glances.Passed {
+	if vouched := m.Bundle.Screenings.Vouched; m.options.WorstSample && !finished && vouched.Z != nil && !m.Bundle.Screenings.Passed {
 		m.keep(r.X.Of(vouched.Z), m.caseOf(vouched))
 	}
-	if low := book.Lowest; low.Z != nil && stop != run.Converged && stop != run.Unbounded && (low.Value < r.Value || !r.HasValue) {
-		m.keep(low.Z, audit.Case{Value: low.Value})
+	if low := cache.Lowest; low.Z != nil && stop != run.Converged && stop != run.Unbounded && (low.Value < r.Value || !r.HasValue) {
+		m.keep(low.Z, adversary.Case{Value: low.Value})
 	}
-	if seen := book.HighestAt(r.Z); seen.Z != nil && (r.HasValue && seen.Value > r.Value || !r.HasValue && !m.options.WorstSample) {
+	if seen := cache.HighestAt(r.Z); seen.Z != nil && (r.HasValue && seen.Value > r.Value || !r.HasValue && !m.options.WorstSample) {
 		m.keep(m.x(), m.caseOf(seen))
 	}
-	if m.Gauge.Noise.Noisy() {
-		r.Findings.Noise = cmp.Or(m.Unaveraged, m.Gauge.Noise.Typical())
+	if m.Diff.Noise.Noisy() {
+		r.Findings.Noise = cmp.Or(m.Unaveraged, m.Diff.Noise.Typical())
 	}
 	if !r.HasValue {
 		return
 	}
-	cases := append([]audit.Case{m.top()}, r.Findings.Cases...)
-	if !finished && m.Phase == inPool && slices.Equal(m.Pool.X, m.x()) {
-		cases = append(cases, m.Pool.Worst()...)
+	cases := append([]adversary.Case{m.top()}, r.Findings.Cases...)
+	if !finished && m.worker() == inBundle && slices.Equal(m.Bundle.X, m.x()) {
+		cases = append(cases, m.Bundle.Worst()...)
 	}
 	m.list(cases)
 }

@@ -5,34 +5,37 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/region"
 	"github.com/saddle/saddle/solver/internal/run"
 )
 
-// This file gets a run out of places where its phase cannot go on.
+// rescuer gets a run out of places where its phase cannot go on.
+type rescuer struct {
+	*Shared
+	stuck            phase
+	rescued, ranAway bool // each is tried once
+}
 
-// stepAround answers a failed value that a phase could not avoid. The pool can
+// stepAround answers a failed value that a phase could not avoid. The bundle can
 // follow the edge of a failing region; a point that fails itself is replaced.
-func (m *auto) stepAround(failure *eval.NonFiniteError) error {
-	r := m.r
+func (m rescuer) stepAround(failure *eval.NonFiniteError) (outcome, error) {
 	m.useAll()
-	m.Auditor.Focus(m.f, m.top())
-	readings, err := m.f.Read(m.f.At(r.Z))
+	m.Adversary.Focus(m.f, m.top())
+	readings, err := m.f.Read(m.f.At(m.r.Z))
 	switch {
 	case err != nil:
-		return err
-	case readings[0].Failed && !m.Rescued:
-		return m.rescue(failure)
+		return outcome{}, err
+	case readings[0].Failed && !m.rescued:
+		return m.replaceStart(failure)
 	case readings[0].Failed:
-		return &eval.BrokenError{Why: "F fails at the run's own point", Failure: failure}
-	case m.Phase == inPool || !m.poolFits():
-		r.Findings.Audit.Unchecked = "failed values block the way"
-		return run.Unverified
+		return outcome{}, &eval.BrokenError{Why: "F fails at the run's own point", Failure: failure}
+	case m.stuck == inBundle || !m.bundleFits():
+		return outcome{}, m.giveUp("failed values block the way")
 	}
-	return m.poolOnAll([]audit.Case{m.top()})
+	return m.revalue([]adversary.Case{m.top()})
 }
 
 const (
@@ -55,7 +58,7 @@ var (
 
 // search returns the first of some random points, ever further from the run's, whose
 // reading is wanted; or nil.
-func (m *auto) search(e effort, alsoY bool, wanted func(estimate.Reading) bool) ([]float64, error) {
+func (m rescuer) search(e effort, alsoY bool, wanted func(estimate.Reading) bool) ([]float64, error) {
 	r := m.r
 	inX, inY := region.Around(r.X.Set, m.x(), searchReach), region.Around(r.Y.Set, r.Y.Of(r.Z), searchReach)
 	for _, share := range e.shares {
@@ -82,7 +85,7 @@ func (m *auto) search(e effort, alsoY bool, wanted func(estimate.Reading) bool) 
 	return nil, nil
 }
 
-func (m *auto) rescue(failure *eval.NonFiniteError) error {
+func (m rescuer) replaceStart(failure *eval.NonFiniteError) (outcome, error) {
 	e := thorough
 	if eval.IsCrashed(failure.Value) {
 		e = brief
@@ -95,51 +98,38 @@ func (m *auto) rescue(failure *eval.NonFiniteError) error {
 		}
 		err = &eval.BrokenError{Why: why, Failure: failure, NoStart: true}
 	}
-	if err == nil {
-		m.restartAt(z)
-	}
-	return err
+	return outcome{event: betterStart, z: z}, err
 }
 
 // leavePlateau looks far and wide for a lower x, where no move along an axis changes f.
-func (m *auto) leavePlateau() (left bool, err error) {
-	if m.Rescued {
-		return false, nil
+func (m rescuer) leavePlateau() (outcome, error) {
+	if m.rescued {
+		return outcome{}, nil
 	}
-	m.Auditor.Focus(m.f, m.top())
+	m.Adversary.Focus(m.f, m.top())
 	z, err := m.search(thorough, false, func(r estimate.Reading) bool { return !r.Failed && r.Value < m.r.Value })
-	if z != nil {
-		m.restartAt(z)
+	if z == nil {
+		return outcome{}, err
 	}
-	return z != nil, err
+	return outcome{event: betterStart, z: z}, nil
 }
 
-func (m *auto) restartAt(z []float64) {
-	m.reset(z)
-	m.Rescued = true
-}
-
-// reset begins again from a point, with nothing learned.
-func (m *auto) reset(z []float64) {
-	bar := m.bar
-	*m = *newAuto(m.r, m.options)
-	m.bar = bar
-	m.r.Restart(z)
-}
-
-// unbounded answers an x that has run away. It may have followed a case that is not
+// runaway answers an x that has run off. It may have followed a case that is not
 // the worst: another maximum may be higher, or a kink in y may have stopped the ascent.
-// So the pool begins again from the start, once.
-func (m *auto) unbounded() error {
+// So the bundle begins again from the start, once.
+func (m rescuer) runaway() (outcome, error) {
 	r := m.r
-	if m.Phase != inDescent && m.Phase != inPool || m.RanAway || m.options.WorstSample || r.Y.Len() == 0 || !m.poolFits() {
-		return run.Unbounded
+	if m.stuck != inDescent && m.stuck != inBundle || m.ranAway || m.options.WorstSample || r.Y.Len() == 0 || !m.bundleFits() {
+		return outcome{}, run.Unbounded
 	}
-	top := m.top()
-	m.reset(slices.Concat(r.X.Of(r.Start), top.Y))
-	m.RanAway = true
-	if err := m.poolOnAll([]audit.Case{top}); !eval.NonFinite(err) {
-		return err
+	return outcome{event: ranAway, z: slices.Concat(r.X.Of(r.Start), r.Y.Of(r.Z))}, nil
+}
+
+// comeBack values, at the start, the case that x ran away on.
+func (m rescuer) comeBack() (outcome, error) {
+	out, err := m.revalue([]adversary.Case{m.top()})
+	if eval.NonFinite(err) {
+		err = run.Unbounded
 	}
-	return run.Unbounded
+	return out, err
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/region"
 	"github.com/saddle/saddle/solver/internal/run"
@@ -66,13 +66,13 @@ func (s *starts) Step() error {
 // answer. Of many starts, the lowest is the likeliest to have missed one.
 func (s *starts) challengeBest() error {
 	r, m := s.r, s.Current
-	if s.Best == nil || !vouches(s.Stop) || !m.Auditor.Needed() || m.Batch != 0 || r.Population == 0 || !r.HasValue {
+	if s.Best == nil || !vouches(s.Stop) || !m.Adversary.Needed() || m.Batch != 0 || r.Population == 0 || !r.HasValue {
 		return nil
 	}
 	m.useAll()
 	slack := tiedSlacks * m.slack()
-	worse, err := m.Auditor.Beating(r.X.Of(s.Best.Z), audit.Case{Y: r.Y.Of(s.Best.Z), Value: s.Best.Value}, r.Findings.Cases, slack)
-	if err = ignoreUnbounded(err); err != nil || worse == nil || !m.f.Pointwise() && !m.Auditor.Rugged {
+	worse, err := m.Adversary.Beating(r.X.Of(s.Best.Z), adversary.Case{Y: r.Y.Of(s.Best.Z), Value: s.Best.Value}, r.Findings.Cases, slack)
+	if err = adversary.IgnoreUnbounded(err); err != nil || worse == nil || !m.f.Pointwise() && !m.Adversary.Rugged {
 		return err
 	}
 	copy(r.Y.Of(s.Best.Z), worse[0].Y)

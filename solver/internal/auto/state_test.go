@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/audit"
+	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
@@ -41,19 +41,20 @@ func TestANeedleThatWasSeenOnceIsStillTheWorstCase(t *testing.T) {
 		return x*x - y*y
 	}, 2, 0.5)
 	parttest.Must(t, m.stepUntil(func() bool { return m.Phase == checking }))
-	_, err := m.f.Read(m.Auditor.Point(m.x(), audit.Case{Y: []float64{needle}}))
+	_, err := m.f.Read(m.Adversary.Point(m.x(), adversary.Case{Y: []float64{needle}}))
 	parttest.Must(t, err)
 	if err := m.stepUntil(never); math.Abs(m.x()[0]-1) > 1e-4 {
 		t.Errorf("%v at %v, but Φ is least at 1", err, m.x())
 	}
 }
 
-func TestAPoolThatRunsAwayOnTheWrongCaseComesBackOnce(t *testing.T) {
+func TestABundleThatRunsAwayOnTheWrongCaseComesBackOnce(t *testing.T) {
 	m := scalar(t, func(x, y float64) float64 { return x * (1 + math.Cos(9*y)/2 - 2*math.Exp(-100*(y-1)*(y-1))) }, -1, math.Pi/9)
 	runAway := func() error {
 		m.r.Restart(m.r.Start)
-		parttest.Must(t, m.poolOnAll([]audit.Case{m.top()}))
-		m.Pool.Glances.Patience, m.Pool.Glances.Cost = 1, 1e9
+		m.Phase = returning
+		parttest.Must(t, m.step())
+		m.Bundle.Screenings.Patience, m.Bundle.Screenings.Cost = 1, 1e9
 		return m.stepUntil(never)
 	}
 	if err := runAway(); !errors.Is(err, run.Converged) || math.Abs(m.x()[0]) > 1e-6 {
@@ -64,13 +65,13 @@ func TestAPoolThatRunsAwayOnTheWrongCaseComesBackOnce(t *testing.T) {
 	}
 }
 
-func TestThePoolDoesNotInheritAKinkAsNoise(t *testing.T) {
+func TestTheBundleDoesNotInheritAKinkAsNoise(t *testing.T) {
 	m := scalar(t, func(x, y float64) float64 { return 1 + x*y }, 2, 1)
-	parttest.Must(t, m.step())
-	m.Gauge.Noise.Measured, m.Gauge.Noise.MeasuredAt = 1e-3, m.Gauge.Noise.Scale()
-	parttest.Must(t, m.beginPool(m.top()))
-	if parttest.Must(t, m.step()); m.Gauge.Noise.Noisy() {
-		t.Errorf("the noise is %g", m.Gauge.Noise.Typical())
+	parttest.Must(t, m.stepUntil(func() bool { return m.r.HasValue }))
+	m.Diff.Noise.Measured, m.Diff.Noise.MeasuredAt = 1e-3, m.Diff.Noise.Scale()
+	parttest.Must(t, m.enter(inBundle, outcome{event: nonsmooth, cases: []adversary.Case{m.top()}}))
+	if parttest.Must(t, m.step()); m.Diff.Noise.Noisy() {
+		t.Errorf("the noise is %g", m.Diff.Noise.Typical())
 	}
 }
 
@@ -78,8 +79,8 @@ func TestThePoolDoesNotInheritAKinkAsNoise(t *testing.T) {
 func TestSlopesThatCancelFarFromTheMinimumAreNotConvergence(t *testing.T) {
 	m := scalar(t, func(x, y float64) float64 { return (x - 1e7) * y }, 1e7+5, 1)
 	m.r.Tolerance, m.r.Rule.Given = 1e-3, 1e-3
-	m.Pool.X, m.Pool.Stationarity, m.Pool.Gain = m.x(), 1e-9, 5
-	if err := m.r.Judge(m.poolEvidence()); err != nil {
+	m.Bundle.X, m.Bundle.Stationarity, m.Bundle.Gain = m.x(), 1e-9, 5
+	if err := m.r.Judge((bundlePhase{m.Shared}).modelEvidence()); err != nil {
 		t.Errorf("the verdict is %v", err)
 	}
 }
@@ -90,7 +91,7 @@ func TestACircleOnRememberedValuesEnds(t *testing.T) {
 	m = newAuto(m.r, Options{Concave: true})
 	steps := 0
 	err := m.stepUntil(func() bool {
-		m.r.Book.Highest.Newer, m.r.Book.Highest.Older = nil, nil
+		m.r.Cache.Highest.Newer, m.r.Cache.Highest.Older = nil, nil
 		steps++
 		return steps > 10_000
 	})
@@ -103,10 +104,11 @@ func TestACircleOnRememberedValuesEnds(t *testing.T) {
 // also sets the scale of the default tolerance.
 func TestTheStationarityAllowsForAYThatLags(t *testing.T) {
 	m := scalar(t, func(x, y float64) float64 { return x*y - y*y }, 1, 0)
-	parttest.Must(t, m.step())
+	parttest.Must(t, m.stepUntil(func() bool { return m.r.HasValue }))
 	d := m.Descent
-	d.Z[1], d.Value, d.Gap, m.Gauge.Gradient[0] = 0, 0, 0.25, 0
-	if parttest.Must(t, m.afterDescent(nil)); m.r.Stationarity < 0.4 {
+	d.Z[1], d.Value, d.Gap, m.Diff.Gradient[0] = 0, 0, 0.25, 0
+	_, err := descentPhase{m.Shared}.judge(nil)
+	if parttest.Must(t, err); m.r.Stationarity < 0.4 {
 		t.Errorf("the stationarity is %g, where ‖∇Φ‖ is 0.5", m.r.Stationarity)
 	}
 }

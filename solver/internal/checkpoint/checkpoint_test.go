@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/eval"
 )
 
@@ -80,9 +80,9 @@ func TestOpenRefusesAnotherRun(t *testing.T) {
 }
 
 func TestSetsAreToldApart(t *testing.T) {
-	box := func(hi float64) string { return DescribeSet(constraint.NewBox([]float64{0}, []float64{hi})) }
-	ball := func(radius float64) string { return DescribeSet(constraint.NewBall([]float64{0}, radius)) }
-	aspects := []string{box(1), box(math.Inf(1)), ball(1), ball(2), DescribeSet(constraint.Box{}), DescribeSet(constraint.Simplex{})}
+	box := func(hi float64) string { return DescribeSet(convex.NewBox([]float64{0}, []float64{hi})) }
+	ball := func(radius float64) string { return DescribeSet(convex.NewBall([]float64{0}, radius)) }
+	aspects := []string{box(1), box(math.Inf(1)), ball(1), ball(2), DescribeSet(convex.Box{}), DescribeSet(convex.Simplex{})}
 	if len(slices.Compact(slices.Sorted(slices.Values(aspects)))) != len(aspects) {
 		t.Errorf("some are equal: %q", aspects)
 	}

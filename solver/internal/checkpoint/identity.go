@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // Identity describes a run, one aspect at a time, so that a refusal can say what
@@ -44,16 +44,16 @@ func difference(aspect, was, now string) string {
 }
 
 // DescribeSet returns the aspect of a set.
-func DescribeSet(set constraint.Set) string {
+func DescribeSet(set convex.Set) string {
 	switch set := set.(type) {
-	case constraint.Box:
+	case convex.Box:
 		if set.Open() {
 			return "free"
 		}
 		return "box " + Digest(set.Lo, set.Hi)
-	case constraint.Ball:
+	case convex.Ball:
 		return "ball " + Digest(set.Center, []float64{set.Radius})
-	case constraint.Simplex:
+	case convex.Simplex:
 		return "simplex"
 	}
 	return "custom"

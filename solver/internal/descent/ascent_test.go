@@ -8,10 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
+	"github.com/saddle/saddle/solver/internal/stepper"
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
@@ -31,7 +33,7 @@ func begin(t *testing.T, p parttest.Problem) rig {
 }
 
 // rise maximises over y, and counts the queries.
-func (d rig) rise(goal Goal) (Summit, int64) {
+func (d rig) rise(goal adversary.Goal) (adversary.Summit, int64) {
 	d.t.Helper()
 	before := d.f.Queries()
 	top, err := d.Ascent.From(d.Z, goal)
@@ -39,10 +41,10 @@ func (d rig) rise(goal Goal) (Summit, int64) {
 	return top, d.f.Queries() - before
 }
 
-var toTheTop = Goal{Limit: math.Inf(1)}
+var toTheTop = adversary.Goal{Limit: math.Inf(1)}
 
 // inY returns a problem whose x does nothing.
-func inY(f func(y []float64) float64, set constraint.Set, start ...float64) parttest.Problem {
+func inY(f func(y []float64) float64, set convex.Set, start ...float64) parttest.Problem {
 	return parttest.Problem{F: func(_, y []float64) float64 { return f(y) }, X: []float64{0}, Y: start, YSet: set}
 }
 
@@ -89,10 +91,10 @@ func TestAnAscentFindsTheMaximum(t *testing.T) {
 		{"a curved ridge", inY(ridge, nil, -1.2, 1), []float64{1, 1}, 230},
 		{"on a face of a box", inY(around(2, 0.5, -0.5), cube, 0, 0, 0), []float64{1, 0.5, -0.5}, 33},
 		{"at a corner", inY(linear, cube, 0, 0, 0), []float64{1, 1, -1}, 15},
-		{"inside a simplex", inY(entropy, constraint.Simplex{}, third, third, third), []float64{0.125, 0.25, 0.625}, 75},
-		{"on its edge", inY(around(1, 0.5, -1), constraint.Simplex{}, third, third, third), []float64{0.75, 0.25, 0}, 27},
-		{"at its vertex", inY(linear, constraint.Simplex{}, third, third, third), []float64{0, 1, 0}, 15},
-		{"on a sphere", inY(around(3, 4), constraint.NewBall(nil, 1), 0, 0), []float64{0.6, 0.8}, 27},
+		{"inside a simplex", inY(entropy, convex.Simplex{}, third, third, third), []float64{0.125, 0.25, 0.625}, 75},
+		{"on its edge", inY(around(1, 0.5, -1), convex.Simplex{}, third, third, third), []float64{0.75, 0.25, 0}, 27},
+		{"at its vertex", inY(linear, convex.Simplex{}, third, third, third), []float64{0, 1, 0}, 15},
+		{"on a sphere", inY(around(3, 4), convex.NewBall(nil, 1), 0, 0), []float64{0.6, 0.8}, 27},
 		{"from a minimum", inY(wells, parttest.Cube(1, -5, 0.5), 0), []float64{-1}, 42},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -110,14 +112,14 @@ func TestAGoalEndsAnAscentEarly(t *testing.T) {
 	hill := inY(func(y []float64) float64 { u, v := y[0]-1, y[1]-y[0]; return 1 - u*u*u*u - v*v }, nil, -1, 1)
 	_, whole := begin(t, hill).rise(toTheTop)
 	for name, c := range map[string]struct {
-		goal  Goal
+		goal  adversary.Goal
 		least float64
 	}{
-		"a gap":   {Goal{Gap: 1e-3, Limit: 2}, 0.99},
-		"a share": {Goal{Share: 1e-4, Limit: 2}, 0.99},
-		"a limit": {Goal{Limit: 0.9}, 0.9},
-		"steps":   {Goal{Steps: 1, Limit: 2}, -18},
-		"queries": {Goal{Until: 20, Limit: 2}, -18},
+		"a gap":   {adversary.Goal{Gap: 1e-3, Limit: 2}, 0.99},
+		"a share": {adversary.Goal{Share: 1e-4, Limit: 2}, 0.99},
+		"a limit": {adversary.Goal{Limit: 0.9}, 0.9},
+		"steps":   {adversary.Goal{Steps: 1, Limit: 2}, -18},
+		"queries": {adversary.Goal{Until: 20, Limit: 2}, -18},
 	} {
 		if top, queries := begin(t, hill).rise(c.goal); top.Value < c.least || queries > whole*2/3 {
 			t.Errorf("%s: got %+v in %d of %d queries", name, top, queries, whole)
@@ -129,7 +131,7 @@ func TestAGoalEndsAnAscentEarly(t *testing.T) {
 func (d rig) follow() int64 {
 	d.t.Helper()
 	d.Z[0] += 0.1
-	top, queries := d.rise(Goal{Gap: 1e-6, Limit: 2})
+	top, queries := d.rise(adversary.Goal{Gap: 1e-6, Limit: 2})
 	if top.Value < 1-1e-5 {
 		d.t.Errorf("got %+v", top)
 	}
@@ -145,8 +147,8 @@ func TestALearnedAscentTakesOneGradientAndIsSometimesChecked(t *testing.T) {
 	const calls = 24
 	single := 0
 	for range calls {
-		before := d.gauge.Schedules[1].Passes
-		if d.follow(); d.gauge.Schedules[1].Passes == before+1 {
+		before := d.diff.Schedules[1].Passes
+		if d.follow(); d.diff.Schedules[1].Passes == before+1 {
 			single++
 		}
 	}
@@ -165,10 +167,10 @@ func TestADistrustedAscentTrustsNoOldModel(t *testing.T) {
 	d.Z[0] = 1
 	d.Ascent.Distrust()
 	fork := rig{&Descent{Z: slices.Clone(d.Z), Ascent: *d.Ascent.Fork(d.f)}, d.f, t}
-	if fork.rise(Goal{Steps: 1, Limit: 11}); math.Abs(fork.Ascent.Planner.gauge.Curvature[1]+12) > 1 {
-		t.Errorf("the curvature is %g, want -12", fork.Ascent.Planner.gauge.Curvature[1])
+	if fork.rise(adversary.Goal{Steps: 1, Limit: 11}); math.Abs(fork.Ascent.Planner.Diff().Curvature[1]+12) > 1 {
+		t.Errorf("the curvature is %g, want -12", fork.Ascent.Planner.Diff().Curvature[1])
 	}
-	if top, _ := d.rise(Goal{Gap: 1e-9, Limit: 11}); top.Value < 10-1e-7 {
+	if top, _ := d.rise(adversary.Goal{Gap: 1e-9, Limit: 11}); top.Value < 10-1e-7 {
 		t.Errorf("got %+v", top)
 	}
 }
@@ -177,13 +179,13 @@ func TestAForkLearnsAloneUntilItIsAdopted(t *testing.T) {
 	d := begin(t, chain())
 	fork := d.Ascent.Fork(d.f)
 	_, err := fork.From(d.Z, toTheTop)
-	if parttest.Must(t, err); d.Ascent.Calls != 0 || len(d.Ascent.Planner.Model.Steps) != 0 || d.gauge.Curvature[1] != 0 {
+	if parttest.Must(t, err); d.Ascent.Calls != 0 || len(d.Ascent.Planner.Model.Steps) != 0 || d.diff.Curvature[1] != 0 {
 		t.Errorf("the fork changed its parent: %+v", d.Ascent)
 	}
 	fresh := begin(t, chain())
 	copy(fresh.Z, d.Z)
 	d.Ascent.Adopt(fork)
-	if taught, untaught := d.follow(), fresh.follow(); taught > untaught*2/3 || d.Ascent.Planner.gauge != d.gauge {
+	if taught, untaught := d.follow(), fresh.follow(); taught > untaught*2/3 || d.Ascent.Planner.Diff() != d.diff {
 		t.Errorf("the next ascent takes %d queries, and a new one %d", taught, untaught)
 	}
 }
@@ -195,7 +197,7 @@ func TestAnAscentWithoutBound(t *testing.T) {
 	} {
 		farthest := 0.0
 		d := begin(t, inY(func(y []float64) float64 { farthest = max(farthest, y[0]); return f(y) }, nil, 1))
-		if _, err := d.Ascent.From(d.Z, toTheTop); !errors.Is(err, ErrUnbounded) || farthest > 1e31 || d.Z[1] > 1e20 {
+		if _, err := d.Ascent.From(d.Z, toTheTop); !errors.Is(err, stepper.ErrUnbounded) || farthest > 1e31 || d.Z[1] > 1e20 {
 			t.Errorf("%s: got %v at %v, after a query at %g", name, err, d.Z, farthest)
 		}
 	}
@@ -204,7 +206,7 @@ func TestAnAscentWithoutBound(t *testing.T) {
 func TestAnAscentFromFarBelowIsNotUnbounded(t *testing.T) {
 	d := begin(t, inY(func(y []float64) float64 { return -math.Cosh(900 * y[0]) }, parttest.Cube(1, -1, 1), 0))
 	d.Z[1] = 0.3
-	if top, _ := d.rise(Goal{Steps: 2}); top.Value < -math.Cosh(269.5) {
+	if top, _ := d.rise(adversary.Goal{Steps: 2}); top.Value < -math.Cosh(269.5) {
 		t.Errorf("got %+v", top)
 	}
 }
@@ -230,7 +232,7 @@ func TestASpentBudgetLeavesTheBestPoint(t *testing.T) {
 func TestOneLuckyStepDoesNotSetTheRate(t *testing.T) {
 	d := begin(t, inY(around(1), nil, 0))
 	d.Ascent.Contraction = 0.5
-	if d.rise(Goal{Steps: 2, Limit: 2}); d.Ascent.Contraction < 1e-9 || d.Ascent.Contraction > 1e-3 {
+	if d.rise(adversary.Goal{Steps: 2, Limit: 2}); d.Ascent.Contraction < 1e-9 || d.Ascent.Contraction > 1e-3 {
 		t.Errorf("the rate is %g", d.Ascent.Contraction)
 	}
 }
@@ -239,9 +241,9 @@ func TestAnExactStepIsTrustedNextTime(t *testing.T) {
 	d := begin(t, inY(func(y []float64) float64 { return 1 + y[0] }, parttest.Cube(1, -1, 1), 0))
 	d.rise(toTheTop)
 	d.Z[1] = 0.5
-	before := d.gauge.Schedules[1].Passes
-	if top, _ := d.rise(Goal{Gap: 1e-6, Limit: 3}); top.Value != 2 || d.gauge.Schedules[1].Passes != before+1 {
-		t.Errorf("got %+v after %d gradients", top, d.gauge.Schedules[1].Passes-before)
+	before := d.diff.Schedules[1].Passes
+	if top, _ := d.rise(adversary.Goal{Gap: 1e-6, Limit: 3}); top.Value != 2 || d.diff.Schedules[1].Passes != before+1 {
+		t.Errorf("got %+v after %d gradients", top, d.diff.Schedules[1].Passes-before)
 	}
 }
 
@@ -252,9 +254,9 @@ func TestALastStepAsksAheadForTheNextGradient(t *testing.T) {
 	parttest.Must(t, d.Settle())
 	d.f.LookAhead(8)
 	d.Z[0] = 0.5
-	d.rise(Goal{Gap: 1e-6, Limit: 3, Next: d.x.Span})
+	d.rise(adversary.Goal{Gap: 1e-6, Limit: 3, Next: d.x.Span})
 	before := d.f.Queries()
-	if parttest.Must(t, d.gauge.Differentiate(d.x, d.Z, false)); d.f.Queries() != before {
+	if parttest.Must(t, d.diff.Differentiate(d.x, d.Z, false)); d.f.Queries() != before {
 		t.Errorf("the gradient in x took %d more queries", d.f.Queries()-before)
 	}
 }
@@ -283,7 +285,7 @@ func TestAnAscentInNoise(t *testing.T) {
 			return exact(x, y) + noise*parttest.Noise(append([]float64{float64(seed)}, y...)...)
 		}
 		d := begin(t, p)
-		d.gauge.Noise.Measured = noise / 3 // as one short line may find
+		d.diff.Noise.Measured = noise / 3 // as one short line may find
 		_, n := d.rise(toTheTop)
 		queries, gap = queries+n, gap+1-exact(d.x.Of(d.Z), d.y.Of(d.Z))
 	}
@@ -304,7 +306,7 @@ func TestAnAscentDoesNotLingerWithinTheRounding(t *testing.T) {
 		exact := p.F
 		p.F = func(x, y []float64) float64 { return math.Round(exact(x, y)/quantum) * quantum }
 		d := begin(t, p)
-		d.gauge.Noise.Measured = quantum / math.Sqrt(12)
+		d.diff.Noise.Measured = quantum / math.Sqrt(12)
 		_, n := d.rise(toTheTop)
 		queries, gap = queries+n, gap+1-exact(d.x.Of(d.Z), d.y.Of(d.Z))
 	}

@@ -22,8 +22,8 @@ const (
 
 // measureCoupling estimates how much the response of y adds to the curvature of
 // Φ in each x: the diagonal of Fxy·(−Fyy)⁻¹·Fyx, with Fyy taken as diagonal.
-// The gauge must hold the gradient in x at the point, and keeps it.
-func measureCoupling(g *differences.Gauge, x, y estimate.Block, point []float64, key func() uint64) ([]float64, error) {
+// The differentiator must hold the gradient in x at the point, and keeps it.
+func measureCoupling(g *differences.Differentiator, x, y estimate.Block, point []float64, key func() uint64) ([]float64, error) {
 	gradient, z := slices.Clone(x.Of(g.Gradient)), slices.Clone(point)
 	defer copy(g.Gradient, gradient)
 	coupling := make([]float64, len(gradient))

@@ -80,7 +80,7 @@ func TestTheProbesOfAWeakYStayNear(t *testing.T) {
 		farthest = max(farthest, math.Abs(y[0]))
 		return 1 + x[0]*x[0] - 1e-11*y[0]*y[0]
 	}})
-	if farthest > d.gauge.Widest(0) {
+	if farthest > d.diff.Widest(0) {
 		t.Errorf("y went to %g", farthest)
 	}
 }

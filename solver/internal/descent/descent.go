@@ -11,10 +11,12 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/linesearch"
+	"github.com/saddle/saddle/solver/internal/stepper"
 )
 
 // Descent is the outer method in progress. Its exported fields are its whole
@@ -22,7 +24,7 @@ import (
 type Descent struct {
 	// Z is the point, and Summit holds f there and the rise that is left in y.
 	Z []float64
-	Summit
+	adversary.Summit
 	// Valued reports that Value is that of Z.
 	Valued bool
 	// Gain is the decrease of Φ that the next step promises.
@@ -30,8 +32,8 @@ type Descent struct {
 	// Stalled reports that no step makes a difference that can be measured.
 	Stalled bool
 
-	Planner planner
-	Ascent  Ascent
+	Planner stepper.Planner
+	Ascent  adversary.Ascent
 	// Coupling is, per x, the curvature that y's response adds, once measured.
 	Coupling []float64
 
@@ -44,16 +46,13 @@ type Descent struct {
 	Strain float64
 
 	x, y    estimate.Block
-	gauge   *differences.Gauge
+	diff    *differences.Differentiator
 	key     func() uint64
 	scratch []float64
 }
 
 const (
-	// innerAccuracy is the gap allowed in y, relative to the decrease in x. The
-	// relative error that it leaves in ∇Φ is about its square root.
-	innerAccuracy = 1e-6
-	leastGap      = 1e-300
+	leastGap = 1e-300
 	// The ascent is taken up again if its gap has grown to this share of the gain,
 	// and to this multiple of what noise would promise.
 	staleGap, clearGap = 1e-2, 100
@@ -77,10 +76,10 @@ const (
 )
 
 // New returns a descent that draws its random bits from key.
-func New(g *differences.Gauge, x, y estimate.Block, key func() uint64) *Descent {
+func New(g *differences.Differentiator, x, y estimate.Block, key func() uint64) *Descent {
 	return &Descent{
-		Planner: newPlanner(x, g), Ascent: newAscent(y, g),
-		x: x, y: y, gauge: g, key: key, scratch: make([]float64, y.To),
+		Planner: stepper.New(x, g), Ascent: adversary.NewAscent(y, g),
+		x: x, y: y, diff: g, key: key, scratch: make([]float64, y.To),
 	}
 }
 
@@ -88,19 +87,17 @@ func New(g *differences.Gauge, x, y estimate.Block, key func() uint64) *Descent 
 func (d *Descent) Begin(z []float64) error {
 	d.Z = append(d.Z[:0], z...)
 	d.Stalled, d.Failures, d.Idle, d.Strain = false, 0, 0, 0
-	value, err := d.gauge.Value(d.Z)
+	value, err := d.Ascent.Begin(d.Z)
 	if d.Valued = err == nil; err != nil {
 		return err
 	}
-	if d.Value = value; d.Ascent.Horizon == (horizon{}) {
-		d.Ascent.Horizon = newHorizon(z, d.gauge.Noise.Magnitude)
-	}
-	return d.gauge.WatchNoise(d.Z)
+	d.Value = value
+	return d.diff.WatchNoise(d.Z)
 }
 
 // Mean returns the value that Begin found.
 func (d *Descent) Mean() estimate.Mean {
-	return estimate.Mean{Value: d.Value, Magnitude: d.gauge.Noise.Magnitude}
+	return estimate.Mean{Value: d.Value, Magnitude: d.diff.Noise.Magnitude}
 }
 
 // Struggling reports whether the latest steps point to a kink, or to an edge beyond
@@ -109,7 +106,7 @@ func (d *Descent) Struggling() bool { return d.Strain > mostStrain }
 
 // Forget drops all that was learned of the objective but its scales.
 func (d *Descent) Forget() {
-	d.gauge.Forget()
+	d.diff.Forget()
 	d.ForgetCoupling()
 	d.Planner.Model.Reset()
 	d.Ascent.Forget()
@@ -119,23 +116,23 @@ func (d *Descent) Forget() {
 func (d *Descent) ForgetCoupling() { d.Coupling = nil }
 
 // Settle maximises over y and plans the first step. It follows Begin.
-func (d *Descent) Settle() error { return d.settle(Goal{Share: innerAccuracy}, false) }
+func (d *Descent) Settle() error { return d.settle(adversary.Goal{Share: adversary.Accuracy}, false) }
 
 // Verify repeats the current estimates at their greatest accuracy.
 func (d *Descent) Verify() error {
 	if d.y.Len() == 0 {
-		if err := d.settle(Goal{}, true); err != nil || !d.Planner.escape(d.Z) {
+		if err := d.settle(adversary.Goal{}, true); err != nil || !d.Planner.Escape(d.Z) {
 			return err
 		}
 		if err := d.Begin(d.Z); err != nil {
 			return err
 		}
 	}
-	return d.settle(Goal{}, true)
+	return d.settle(adversary.Goal{}, true)
 }
 
 // settle maximises over y, with no limit, and plans from the gradient there.
-func (d *Descent) settle(goal Goal, accurate bool) (err error) {
+func (d *Descent) settle(goal adversary.Goal, accurate bool) (err error) {
 	goal.Limit = math.Inf(1)
 	if d.Summit, err = d.Ascent.Maximize(d.Z, d.Value, goal); err != nil {
 		return err
@@ -144,31 +141,31 @@ func (d *Descent) settle(goal Goal, accurate bool) (err error) {
 		return err
 	}
 	if d.Coupling == nil && d.y.Len() > 0 {
-		if d.Coupling, err = measureCoupling(d.gauge, d.x, d.y, d.Z, d.key); err != nil {
+		if d.Coupling, err = measureCoupling(d.diff, d.x, d.y, d.Z, d.key); err != nil {
 			return err
 		}
 	}
-	d.Gain = d.Planner.plan(d.Z, d.Coupling, false)
+	d.Gain = d.Planner.Plan(d.Z, d.Coupling, false)
 	return nil
 }
 
 func (d *Descent) differentiate(accurate bool) error {
-	if err := d.gauge.WatchNoise(d.Z); err != nil {
+	if err := d.diff.WatchNoise(d.Z); err != nil {
 		return err
 	}
-	return d.gauge.Differentiate(d.x, d.Z, accurate)
+	return d.diff.Differentiate(d.x, d.Z, accurate)
 }
 
 // Step makes one iteration in x. After an error, Z and Value are still a pair,
 // and no worse than before.
 func (d *Descent) Step() error {
-	level := &d.gauge.Noise
-	if yLags := d.Gap > staleGap*d.Gain && d.Gap > clearGap*d.Ascent.Planner.floor(); yLags {
-		if err := d.settle(Goal{Gap: innerAccuracy * d.Gain}, false); err != nil {
+	level := &d.diff.Noise
+	if yLags := d.Gap > staleGap*d.Gain && d.Gap > clearGap*d.Ascent.Planner.Floor(); yLags {
+		if err := d.settle(adversary.Goal{Gap: adversary.Accuracy * d.Gain}, false); err != nil {
 			return err
 		}
 	}
-	before, slack := d.Value, float64(slackPerNoise*level.Typical())+float64(2*d.Gap)
+	before, slack := d.Value, float64(adversary.SlackPerNoise*level.Typical())+float64(2*d.Gap)
 	step, err := d.advance(slack)
 	cutShort := (step.Step < crawlStep || d.y.Len() > 0 && step.Step < shortStep) && !level.Near(d.Gain)
 	if d.Strain *= strainKept; cutShort || step.Highest > level.Ceiling(before, d.Gain) {
@@ -179,18 +176,18 @@ func (d *Descent) Step() error {
 		return err
 	case !step.Found:
 		return d.recover()
-	case d.Ascent.Horizon.Passed(d.gauge.Team(), d.Z, d.Value):
-		return ErrUnbounded
+	case d.Ascent.Horizon.Passed(d.diff.Workers(), d.Z, d.Value):
+		return stepper.ErrUnbounded
 	}
 	level.Fell(before - d.Value)
-	if err := d.gauge.WatchNoise(d.Z); err != nil {
+	if err := d.diff.WatchNoise(d.Z); err != nil {
 		return err
 	}
 	modelMisled := step.Step < shortStep || step.Step > longStep
-	if err := d.gauge.Differentiate(d.x, d.Z, modelMisled || level.Near(d.Gain)); err != nil {
+	if err := d.diff.Differentiate(d.x, d.Z, modelMisled || level.Near(d.Gain)); err != nil {
 		return err
 	}
-	d.Gain = d.Planner.plan(d.Z, d.Coupling, true)
+	d.Gain = d.Planner.Plan(d.Z, d.Coupling, true)
 
 	switch {
 	case before-d.Value > realDecrease*slack:
@@ -207,43 +204,43 @@ func (d *Descent) Step() error {
 
 // advance searches along the planned step, maximising over y at each trial.
 func (d *Descent) advance(slack float64) (linesearch.Result, error) {
-	if d.Gain <= d.Planner.floor() {
+	if d.Gain <= d.Planner.Floor() {
 		return linesearch.Result{}, nil
 	}
-	z, level := d.scratch, &d.gauge.Noise
-	magnitude, loose := level.Magnitude, tightSearch
+	z, level := d.scratch, &d.diff.Noise
+	magnitude, loose := level.Magnitude, adversary.TightSearch
 	if d.y.Len() > 0 {
 		loose = looseSearch
 	}
-	var top Summit
+	var top adversary.Summit
 	width := 1
 	if d.y.Len() == 0 {
-		width = d.gauge.Rungs(d.x.Span)
+		width = d.diff.Rungs(d.x.Span)
 	}
 	step, err := linesearch.Search{
-		Value: d.Value, Slope: d.Planner.derivative(), Slack: slack, Loose: loose,
-		Width: width, TryAll: d.Ascent.Horizon.ladder(&d.Planner, d.Z, d.x.Span),
+		Value: d.Value, Slope: d.Planner.Derivative(), Slack: slack, Loose: loose,
+		Width: width, TryAll: d.Ascent.Horizon.Ladder(&d.Planner, d.Z, d.x.Span),
 		Try: func(step, limit float64) (float64, error) {
-			d.gauge.Team().Copy(z, d.Z)
-			d.Planner.place(z, step)
+			d.diff.Workers().Copy(z, d.Z)
+			d.Planner.Place(z, step)
 			if d.y.Len() > 0 {
-				if err := d.gauge.Foresee([][]float64{z}, d.y.Span); err != nil {
+				if err := d.diff.Foresee([][]float64{z}, d.y.Span); err != nil {
 					return 0, err
 				}
 			}
 			// f at the old y is a lower bound on Φ, and may settle the matter.
-			value, err := d.Ascent.Horizon.trial(d.gauge, z, 1)
+			value, err := d.Ascent.Horizon.Trial(d.diff, z, 1)
 			if err != nil || value > limit {
 				return value, err
 			}
-			top, err = d.Ascent.Maximize(z, value, Goal{Gap: max(innerAccuracy*d.Gain, leastGap), Limit: limit + float64(hopelessGains*d.Gain), Next: d.x.Span})
-			if eval.NonFinite(err) || errors.Is(err, ErrUnbounded) {
+			top, err = d.Ascent.Maximize(z, value, adversary.Goal{Gap: max(adversary.Accuracy*d.Gain, leastGap), Limit: limit + float64(hopelessGains*d.Gain), Next: d.x.Span})
+			if eval.NonFinite(err) || errors.Is(err, stepper.ErrUnbounded) {
 				return math.Inf(1), nil
 			}
 			return top.Value, err
 		},
 		Keep: func() {
-			d.gauge.Team().Copy(d.Z, z)
+			d.diff.Workers().Copy(d.Z, z)
 			d.Summit, magnitude = top, level.Magnitude
 		},
 	}.Run()
@@ -263,19 +260,19 @@ func (d *Descent) recover() error {
 		d.Planner.Model.Reset()
 		d.ForgetCoupling()
 	}
-	value, err := d.gauge.Value(d.Z)
+	value, err := d.diff.Value(d.Z)
 	if err != nil {
 		return err
 	}
 	d.Value = value
-	measure := d.gauge.MeasureNoise
+	measure := d.diff.MeasureNoise
 	if d.Failures == maxFailures {
-		measure = d.gauge.Sharpen
+		measure = d.diff.Sharpen
 	}
 	if err := measure(d.Z); err != nil {
 		return err
 	}
-	return d.settle(Goal{}, true)
+	return d.settle(adversary.Goal{}, true)
 }
 
 // Lag bounds how far the gradient in x is from ∇Φ when f can still rise by gap.
@@ -285,22 +282,22 @@ func (d *Descent) Lag(gap float64) float64 {
 
 // Rounding returns the norm of the errors that noise leaves in the gradient.
 func (d *Descent) Rounding() float64 {
-	d.gauge.Radii(d.Z)
-	d.Planner.slopeErrors(d.scratch, d.Z)
-	d.Ascent.Planner.slopeErrors(d.scratch, d.Z)
+	d.diff.Radii(d.Z)
+	d.Planner.SlopeErrors(d.scratch, d.Z)
+	d.Ascent.Planner.SlopeErrors(d.scratch, d.Z)
 	return kernels.Norm(d.scratch)
 }
 
 // SquaredSize returns that of a change in the gradient, in the metric of the two
 // models: twice the decrease that it would promise.
 func (d *Descent) SquaredSize(v []float64) float64 {
-	return d.Planner.squaredSize(d.Z, v) + d.Ascent.Planner.squaredSize(d.Z, v)
+	return d.Planner.SquaredSize(d.Z, v) + d.Ascent.Planner.SquaredSize(d.Z, v)
 }
 
 // Curvature estimates that of Φ along an x.
 func (d *Descent) Curvature(i int) float64 {
 	if d.Coupling == nil {
-		return d.gauge.Curvature[i]
+		return d.diff.Curvature[i]
 	}
-	return d.gauge.Curvature[i] + d.Coupling[i]
+	return d.diff.Curvature[i] + d.Coupling[i]
 }

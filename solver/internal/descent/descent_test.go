@@ -7,7 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
+	"github.com/saddle/saddle/solver/internal/stepper"
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
@@ -22,7 +23,7 @@ func (d rig) descend() error {
 }
 
 // inX returns the problem of minimising −f, with no y.
-func inX(f func(x []float64) float64, set constraint.Set, start ...float64) parttest.Problem {
+func inX(f func(x []float64) float64, set convex.Set, start ...float64) parttest.Problem {
 	return parttest.Problem{F: func(x, _ []float64) float64 { return -f(x) }, X: start, XSet: set}
 }
 
@@ -37,7 +38,7 @@ func TestADescentStallsAtTheAnswer(t *testing.T) {
 	}{
 		{"a curved valley", inX(ridge, nil, -1.2, 1), []float64{1, 1}},
 		{"a box", inX(ridge, parttest.Cube(2, -2, 0.5), -1.2, 0), []float64{0.5, 0.25}},
-		{"a simplex", inX(around(1, 0.5, -1), constraint.Simplex{}, 0, 0, 1), []float64{0.75, 0.25, 0}},
+		{"a simplex", inX(around(1, 0.5, -1), convex.Simplex{}, 0, 0, 1), []float64{0.75, 0.25, 0}},
 		{"a strong coupling", parttest.Problem{F: strong, X: []float64{3}, Y: []float64{0}}, []float64{1.0 / 101, 10.0 / 101}},
 		{"concave in x", parttest.Problem{F: concave, X: []float64{3}, Y: []float64{0}}, []float64{0.25, 0.5}},
 	} {
@@ -60,7 +61,7 @@ func TestVerifyLeavesAMaximumInX(t *testing.T) {
 }
 
 func TestADescentWithoutBound(t *testing.T) {
-	if err := settled(t, parttest.Along(func(x float64) float64 { return x }, 1)).descend(); !errors.Is(err, ErrUnbounded) {
+	if err := settled(t, parttest.Along(func(x float64) float64 { return x }, 1)).descend(); !errors.Is(err, stepper.ErrUnbounded) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -59,7 +59,7 @@ func TestAStepFirstCatchesUpInY(t *testing.T) {
 	d.Z[1] = -3
 	parttest.Must(t, d.Begin(d.Z))
 	parttest.Must(t, d.differentiate(true))
-	d.Gap, d.Gain = 18, d.Planner.plan(d.Z, d.Coupling, false) // the plan leads uphill
+	d.Gap, d.Gain = 18, d.Planner.Plan(d.Z, d.Coupling, false) // the plan leads uphill
 	if d.step(); d.Failures > 0 || math.Abs(d.Value-1) > 1e-3 {
 		t.Errorf("got %g at %v, after %d failures", d.Value, d.Z, d.Failures)
 	}
@@ -67,7 +67,7 @@ func TestAStepFirstCatchesUpInY(t *testing.T) {
 
 func TestAGapThatNoiseExplainsIsLeft(t *testing.T) {
 	d := offCentre(t, 3)
-	d.Gap = 10 * d.Ascent.Planner.floor()
+	d.Gap = 10 * d.Ascent.Planner.Floor()
 	d.Gain = 10 * d.Gap
 	if ascents, _ := d.step(); ascents != 1 {
 		t.Errorf("%d ascents", ascents)
@@ -78,9 +78,9 @@ func TestAStepAllowsForTheGapInItsValue(t *testing.T) {
 	p := coupled(make([]float64, 20))
 	p.X[0] = 0.02
 	d := begin(t, p)
-	d.gauge.Noise.Measured = 1e-4
+	d.diff.Noise.Measured = 1e-4
 	parttest.Must(t, d.Settle())
-	d.Gap = 50 * d.Ascent.Planner.floor()
+	d.Gap = 50 * d.Ascent.Planner.Floor()
 	d.Value -= d.Gap
 	if d.step(); math.Abs(d.Z[0]) > 1e-3 {
 		t.Errorf("got x = %g", d.Z[0])
@@ -89,7 +89,7 @@ func TestAStepAllowsForTheGapInItsValue(t *testing.T) {
 
 func TestAGainThatNoiseExplainsIsNotSought(t *testing.T) {
 	d := offCentre(t, 3)
-	d.Gain = d.Planner.floor() / 2
+	d.Gain = d.Planner.Floor() / 2
 	if d.step(); d.Z[0] != 1 || d.Failures != 1 {
 		t.Errorf("got %v after %d failures", d.Z, d.Failures)
 	}
@@ -147,8 +147,8 @@ func TestAFailedStepMeasuresTheNoiseAgain(t *testing.T) {
 			break
 		}
 	}
-	if d.Failures != 1 || !d.gauge.Noise.Noisy() {
-		t.Errorf("the noise is %g after %d failures", d.gauge.Noise.Typical(), d.Failures)
+	if d.Failures != 1 || !d.diff.Noise.Noisy() {
+		t.Errorf("the noise is %g after %d failures", d.diff.Noise.Typical(), d.Failures)
 	}
 }
 
@@ -156,7 +156,7 @@ func TestADescentEndsAtTheFootOfARipple(t *testing.T) {
 	const height, frequency = 1e-3, 1e3
 	r, f := parttest.Along(func(x float64) float64 { return 1 + x*x + height*math.Sin(frequency*x) }, 2).Start(t)
 	d := rig{New(differences.New(f, r.Key), r.X, r.Y, r.Key), f, t}
-	d.gauge.Coarsen()
+	d.diff.Coarsen()
 	parttest.Must(t, d.Begin(r.Z))
 	parttest.Must(t, d.Settle())
 	parttest.Must(t, d.descend())
@@ -170,7 +170,7 @@ func TestHiddenStepsGoOnOnlyWhileTheGainFalls(t *testing.T) {
 	const noise, most = 1e-9, maxIdle + 1
 	for share, want := range map[float64]bool{0.01: true, 0.32: false} {
 		d := begin(t, parttest.Along(func(x float64) float64 { return 1 + x*x }, math.Sqrt(noise*2)))
-		d.gauge.Noise.Measured = noise
+		d.diff.Noise.Measured = noise
 		parttest.Must(t, d.Settle())
 		d.Least = d.Gain
 		for k := 0; k < most && d.Failures == 0; k++ {

@@ -3,19 +3,19 @@ package differences
 import (
 	"slices"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 )
 
 // This file asks for values ahead of their need, where workers would otherwise idle.
-// They wait in the book.
+// They wait in the cache.
 
 // leastRungs is the fewest steps that make a ladder.
 const leastRungs = 3
 
 // Rungs returns how many values are as quick to ask for as one, beside the differences
 // in a span.
-func (g *Gauge) Rungs(span estimate.Span) int {
+func (g *Differentiator) Rungs(span estimate.Span) int {
 	width := g.f.Width()
 	if width == 1 {
 		return 1
@@ -25,8 +25,8 @@ func (g *Gauge) Rungs(span estimate.Span) int {
 
 // Foresee asks in one list for f at some points, and for the forward differences in a span
 // at the first. The radii then stay as they are for the pass that follows.
-func (g *Gauge) Foresee(zs [][]float64, span estimate.Span) error {
-	if g.f.Width() == 1 || slices.ContainsFunc(zs, func(z []float64) bool { return !constraint.Finite(z) }) {
+func (g *Differentiator) Foresee(zs [][]float64, span estimate.Span) error {
+	if g.f.Width() == 1 || slices.ContainsFunc(zs, func(z []float64) bool { return !convex.Finite(z) }) {
 		return nil
 	}
 	var points []estimate.Point

@@ -5,25 +5,25 @@ package differences
 import (
 	"slices"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/noise"
 	"github.com/saddle/saddle/solver/internal/objective"
 )
 
-// Gauge measures f, its noise and its derivatives. Its exported fields are its
+// Differentiator measures f, its noise and its derivatives. Its exported fields are its
 // whole state.
-type Gauge struct {
+type Differentiator struct {
 	Noise noise.Level
 
 	// Per coordinate: the latest gradient; the second derivative, or 0 if noise
 	// hides it; the curvature that sets the radius; the latest radius; and the
 	// fraction of samples that read it.
 	Gradient, Curvature, Stiffness, Radius, Share []float64
-	// Walls, where not 0, is the share of its widest radius that a coordinate may
+	// Limits, where not 0, is the share of its widest radius that a coordinate may
 	// take while it looks flat, since a wider probe has met a steep rise.
-	Walls []float64
+	Limits []float64
 
 	// Foreseen, if not nil, is the point whose differences have been asked for ahead.
 	Foreseen     []float64
@@ -56,15 +56,17 @@ const (
 	maxAttempts, failureCut = 3, 64
 )
 
-// New returns a gauge that draws its random bits from key.
-func New(f *objective.Func, key func() uint64) *Gauge { return &Gauge{f: f, key: key} }
-
-func (g *Gauge) vectors() []*[]float64 {
-	return []*[]float64{&g.Gradient, &g.Curvature, &g.Stiffness, &g.Radius, &g.Share, &g.Walls}
+// New returns a differentiator that draws its random bits from key.
+func New(f *objective.Func, key func() uint64) *Differentiator {
+	return &Differentiator{f: f, key: key}
 }
 
-// Fork returns a gauge on another view of f, which knows what this one does.
-func (g *Gauge) Fork(f *objective.Func) *Gauge {
+func (g *Differentiator) vectors() []*[]float64 {
+	return []*[]float64{&g.Gradient, &g.Curvature, &g.Stiffness, &g.Radius, &g.Share, &g.Limits}
+}
+
+// Fork returns a differentiator on another view of f, which knows what this one does.
+func (g *Differentiator) Fork(f *objective.Func) *Differentiator {
 	fork := *g
 	fork.f = f
 	for _, v := range fork.vectors() {
@@ -74,7 +76,7 @@ func (g *Gauge) Fork(f *objective.Func) *Gauge {
 }
 
 // Adopt takes over what a fork has learned of a block.
-func (g *Gauge) Adopt(fork *Gauge, b estimate.Block) {
+func (g *Differentiator) Adopt(fork *Differentiator, b estimate.Block) {
 	own := g.vectors()
 	for k, v := range fork.vectors() {
 		copy(b.Of(*own[k]), b.Of(*v))
@@ -83,13 +85,13 @@ func (g *Gauge) Adopt(fork *Gauge, b estimate.Block) {
 }
 
 // Queries returns the number of values of F computed so far.
-func (g *Gauge) Queries() int64 { return g.f.Queries() }
+func (g *Differentiator) Queries() int64 { return g.f.Queries() }
 
 // Bounds returns the box that no probe leaves.
-func (g *Gauge) Bounds() constraint.Box { return g.f.Bounds() }
+func (g *Differentiator) Bounds() convex.Box { return g.f.Bounds() }
 
 // Value returns f at z, and makes its magnitude the current one.
-func (g *Gauge) Value(z []float64) (float64, error) {
+func (g *Differentiator) Value(z []float64) (float64, error) {
 	mean, err := g.f.Value(z)
 	if err == nil {
 		g.Noise.Magnitude = mean.Magnitude
@@ -99,7 +101,7 @@ func (g *Gauge) Value(z []float64) (float64, error) {
 
 // WatchNoise measures the noise if it is unknown, or the size of f has changed. It
 // follows a Value at z, and precedes all differences.
-func (g *Gauge) WatchNoise(z []float64) error {
+func (g *Differentiator) WatchNoise(z []float64) error {
 	if g.Gradient == nil {
 		for _, v := range g.vectors() {
 			*v = make([]float64, len(z))
@@ -113,7 +115,7 @@ func (g *Gauge) WatchNoise(z []float64) error {
 
 // MeasureNoise measures the noise at z afresh, at the scale of the differences. That
 // is coarse once they are known to be noisy.
-func (g *Gauge) MeasureNoise(z []float64) error {
+func (g *Differentiator) MeasureNoise(z []float64) error {
 	if !g.Noise.Noisy() {
 		g.Noise.Measured = 0
 	}
@@ -125,12 +127,12 @@ func (g *Gauge) MeasureNoise(z []float64) error {
 }
 
 // Coarsen has the noise measured next on a scale at which ripples count.
-func (g *Gauge) Coarsen() { g.Coarse = true }
+func (g *Differentiator) Coarsen() { g.Coarse = true }
 
 // coarseShare is the share of each variable's size at which ripples are looked for.
 const coarseShare = 0.05
 
-func (g *Gauge) coarseRadii(z []float64) []float64 {
+func (g *Differentiator) coarseRadii(z []float64) []float64 {
 	radii := make([]float64, len(z))
 	for i := range radii {
 		radii[i] = coarseShare * g.Bounds().Size(z, i)
@@ -139,26 +141,26 @@ func (g *Gauge) coarseRadii(z []float64) []float64 {
 }
 
 // Rippled reports whether f, near z, is ragged on a coarse scale.
-func (g *Gauge) Rippled(z []float64) (bool, error) {
+func (g *Differentiator) Rippled(z []float64) (bool, error) {
 	return g.Noise.Ragged(g.f, z, g.coarseRadii(z), g.key())
 }
 
 // Sharpen measures the noise at the finest scale, at which ripples are shape.
-func (g *Gauge) Sharpen(z []float64) error {
+func (g *Differentiator) Sharpen(z []float64) error {
 	g.Noise.Measured = 0
 	return g.Noise.Measure(g.f, z, g.Radii(z), g.key())
 }
 
 // Forget makes the noise and the curvature due, as when f has changed.
-func (g *Gauge) Forget() {
+func (g *Differentiator) Forget() {
 	g.Noise.Expire()
 	g.Schedules[0].Passes, g.Schedules[1].Passes = 0, 0
 }
 
 // Refit makes the curvature of a block due.
-func (g *Gauge) Refit(b estimate.Block) { g.scheduleOf(b).Passes = 0 }
+func (g *Differentiator) Refit(b estimate.Block) { g.scheduleOf(b).Passes = 0 }
 
-func (g *Gauge) scheduleOf(b estimate.Block) *schedule {
+func (g *Differentiator) scheduleOf(b estimate.Block) *schedule {
 	if b.Sign < 0 {
 		return &g.Schedules[1]
 	}
@@ -167,7 +169,7 @@ func (g *Gauge) scheduleOf(b estimate.Block) *schedule {
 
 // Differentiate writes a block's gradient at z to g.Gradient. Most passes are
 // forward differences, corrected by the curvature of the last three-point pass.
-func (g *Gauge) Differentiate(b estimate.Block, z []float64, accurate bool) error {
+func (g *Differentiator) Differentiate(b estimate.Block, z []float64, accurate bool) error {
 	s := g.scheduleOf(b)
 	due := s.Passes%refitEvery == 0 || g.Noise.Moved(s.FittedAt)
 	s.Passes++
@@ -187,22 +189,22 @@ func (g *Gauge) Differentiate(b estimate.Block, z []float64, accurate bool) erro
 }
 
 // Pass writes the differences of one stencil to g.Gradient.
-func (g *Gauge) Pass(span estimate.Span, z []float64, stencil estimate.Stencil) error {
+func (g *Differentiator) Pass(span estimate.Span, z []float64, stencil estimate.Stencil) error {
 	return g.pass(g.f, &estimate.Differences{Gradient: g.Gradient, Curvature: g.Curvature, Share: g.Share}, z, span, stencil)
 }
 
 // CheapStencil returns the cheapest stencil that the noise allows, and that
 // leaves the curvature alone.
-func (g *Gauge) CheapStencil() estimate.Stencil {
+func (g *Differentiator) CheapStencil() estimate.Stencil {
 	if g.Noise.Noisy() {
 		return estimate.Central
 	}
 	return estimate.Forward
 }
 
-// Sample returns the whole gradient at z on other samples. It uses the gauge's
+// Sample returns the whole gradient at z on other samples. It uses the differentiator's
 // radii and, unless it is precise, its curvature.
-func (g *Gauge) Sample(z []float64, samples estimate.Samples, precise bool) (estimate.Differences, error) {
+func (g *Differentiator) Sample(z []float64, samples estimate.Samples, precise bool) (estimate.Differences, error) {
 	out := estimate.Differences{Gradient: make([]float64, len(z)), Curvature: slices.Clone(g.Curvature)}
 	f, all, stencil := g.f.On(samples), estimate.Span{To: len(z)}, g.CheapStencil()
 	if precise {
@@ -220,7 +222,7 @@ func (g *Gauge) Sample(z []float64, samples estimate.Samples, precise bool) (est
 
 // pass takes differences. If a probe fails it tries again with smaller
 // radii, in case the probe left the domain of F.
-func (g *Gauge) pass(f *objective.Func, out *estimate.Differences, z []float64, span estimate.Span, stencil estimate.Stencil) error {
+func (g *Differentiator) pass(f *objective.Func, out *estimate.Differences, z []float64, span estimate.Span, stencil estimate.Stencil) error {
 	if span != g.ForeseenSpan || !slices.Equal(g.Foreseen, z) {
 		g.setRadii(z, span)
 	}
@@ -236,4 +238,4 @@ func (g *Gauge) pass(f *objective.Func, out *estimate.Differences, z []float64, 
 }
 
 // Recall sets the gradient to one that was measured at this point before.
-func (g *Gauge) Recall(gradient []float64) { copy(g.Gradient, gradient) }
+func (g *Differentiator) Recall(gradient []float64) { copy(g.Gradient, gradient) }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
@@ -13,9 +13,9 @@ import (
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
-// rig is a gauge that has measured the noise at the start of a run.
+// rig is a differentiator that has measured the noise at the start of a run.
 type rig struct {
-	*Gauge
+	*Differentiator
 	r *run.Run
 	t *testing.T
 }
@@ -59,7 +59,7 @@ func TestTheFirstGradientAtEveryScale(t *testing.T) {
 		name      string
 		f         func(float64) float64
 		at        float64
-		set       constraint.Set
+		set       convex.Set
 		slope, to float64 // to this share
 		queries   int64
 	}{
@@ -178,11 +178,11 @@ func TestSamplesOfAFarLargerF(t *testing.T) {
 	}})
 	parttest.Must(t, err)
 	defer r.Close()
-	g := rig{New(objective.New(r.Book, r.Est, estimate.All(1)), r.Key), r, t}
+	g := rig{New(objective.New(r.Cache, r.Est, estimate.All(1)), r.Key), r, t}
 	g.at(true, 0)
 	out, err := g.Sample(r.Z, estimate.All(2), true)
 	if parttest.Must(t, err); !near(out.Gradient[0], 1, 0.01) || g.Noise.Magnitude != 1 {
-		t.Errorf("the slope is %g, and the gauge's magnitude %g; want 1 and 1", out.Gradient[0], g.Noise.Magnitude)
+		t.Errorf("the slope is %g, and the diff's magnitude %g; want 1 and 1", out.Gradient[0], g.Noise.Magnitude)
 	}
 }
 

@@ -6,7 +6,7 @@ import (
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/noise"
-	"github.com/saddle/saddle/solver/internal/team"
+	"github.com/saddle/saddle/solver/internal/parallel"
 )
 
 // This file chooses the radii. Each coordinate's radius is the one at which its
@@ -24,18 +24,18 @@ const (
 	// the first difference is slopeOverBend times larger still, or the radius is
 	// below narrowShare of the variable.
 	tooWideBend, slopeOverBend, narrowShare = 1e4, 1e3, 0x1p-30
-	// A radius above this part of the widest that proves too wide has met a wall,
-	// and stays wallMargin times closer from then on.
-	wallParts, wallMargin = 1000, 16
+	// A radius above this part of the widest that proves too wide has met a cliff,
+	// and stays cliffMargin times closer from then on.
+	cliffParts, cliffMargin = 1000, 16
 )
 
-// Team returns the workers, for work on long vectors.
-func (g *Gauge) Team() *team.Team { return g.f.Team() }
+// Workers returns the workers, for work on long vectors.
+func (g *Differentiator) Workers() *parallel.Workers { return g.f.Workers() }
 
 // Widest returns the largest radius for a coordinate at z.
-func (g *Gauge) Widest(z float64) float64 { return g.widestAtZero() * max(math.Abs(z), 1) }
+func (g *Differentiator) Widest(z float64) float64 { return g.widestAtZero() * max(math.Abs(z), 1) }
 
-func (g *Gauge) widestAtZero() float64 {
+func (g *Differentiator) widestAtZero() float64 {
 	if g.Noise.Noisy() {
 		return 1
 	}
@@ -43,16 +43,16 @@ func (g *Gauge) widestAtZero() float64 {
 }
 
 // Radii returns the radii at z. The slice is reused.
-func (g *Gauge) Radii(z []float64) []float64 {
+func (g *Differentiator) Radii(z []float64) []float64 {
 	g.setRadii(z, estimate.Span{To: len(z)})
 	return g.Radius
 }
 
-func (g *Gauge) setRadii(z []float64, span estimate.Span) {
+func (g *Differentiator) setRadii(z []float64, span estimate.Span) {
 	contrast, typical, box := g.Noise.Contrast(), g.Noise.Typical(), g.Bounds()
 	blind := math.Sqrt(contrast * typical / max(g.Noise.Scale(), typical))
 	widest := g.widestAtZero()
-	g.Team().Each(span.Len(), func(from, to int) {
+	g.Workers().Each(span.Len(), func(from, to int) {
 		part := estimate.Span{From: span.From + from, To: span.From + to}
 		radii, stiffness := part.Of(g.Radius), part.Of(g.Stiffness)
 		g.noiseOf(radii, part.From)
@@ -77,10 +77,10 @@ func (g *Gauge) setRadii(z []float64, span estimate.Span) {
 
 // noiseOf writes NoiseIn for the coordinates from first on. Where each sample has a
 // variable of its own, they all have the same.
-func (g *Gauge) noiseOf(dst []float64, first int) {
+func (g *Differentiator) noiseOf(dst []float64, first int) {
 	shares := g.Share[first:][:len(dst)]
 	if len(shares) > 0 && kernels.Min(shares) == kernels.Max(shares) {
-		copy(dst, team.Ones(len(dst)))
+		copy(dst, parallel.Ones(len(dst)))
 		kernels.Scale(g.NoiseIn(first), dst)
 		return
 	}
@@ -90,7 +90,7 @@ func (g *Gauge) noiseOf(dst []float64, first int) {
 }
 
 // NoiseIn returns the part of the noise that a difference in one coordinate sees.
-func (g *Gauge) NoiseIn(i int) float64 {
+func (g *Differentiator) NoiseIn(i int) float64 {
 	if g.Share[i] > 0 {
 		return g.Noise.Within(g.Share[i])
 	}
@@ -99,14 +99,14 @@ func (g *Gauge) NoiseIn(i int) float64 {
 
 // SlopeError returns the error that noise leaves in a coordinate's gradient, at
 // the current radii.
-func (g *Gauge) SlopeError(i int) float64 {
+func (g *Differentiator) SlopeError(i int) float64 {
 	var e [1]float64
 	g.SlopeErrors(e[:], i)
 	return e[0]
 }
 
-// SlopeErrors writes SlopeError for at most a [team.Block] of coordinates, from first on.
-func (g *Gauge) SlopeErrors(dst []float64, first int) {
+// SlopeErrors writes SlopeError for at most a [parallel.Block] of coordinates, from first on.
+func (g *Differentiator) SlopeErrors(dst []float64, first int) {
 	g.noiseOf(dst, first)
 	kernels.Scale(2, dst)
 	kernels.Div(dst, dst, g.Radius[first:][:len(dst)])
@@ -124,8 +124,8 @@ type verdict struct{ tooWide, seen, canGrow bool }
 
 // fit sets the stiffness of each coordinate from a three-point pass, and reports
 // whether the radii of that pass were good enough to keep its gradient.
-func (g *Gauge) fit(span estimate.Span, z []float64) bool {
-	v := team.Fold(g.Team(), span.Len(), func(from, to int) verdict {
+func (g *Differentiator) fit(span estimate.Span, z []float64) bool {
+	v := parallel.Fold(g.Workers(), span.Len(), func(from, to int) verdict {
 		return g.fitPart(span.From+from, z[span.From+from:span.From+to])
 	}, func(a, b verdict) verdict {
 		return verdict{a.tooWide || b.tooWide, a.seen || b.seen, a.canGrow || b.canGrow}
@@ -134,7 +134,7 @@ func (g *Gauge) fit(span estimate.Span, z []float64) bool {
 }
 
 // fitPart is fit for the coordinates from first on, which are at the given values.
-func (g *Gauge) fitPart(first int, values []float64) (v verdict) {
+func (g *Differentiator) fitPart(first int, values []float64) (v verdict) {
 	contrast, box := g.Noise.Contrast(), g.Bounds()
 	g.noiseOf(g.Stiffness[first:][:len(values)], first) // until each has its own value
 	for k, z := range values {
@@ -145,8 +145,8 @@ func (g *Gauge) fitPart(first int, values []float64) (v verdict) {
 		if bend := curvature * h * h; bend > clearBend*level {
 			g.Stiffness[i], v.seen = curvature, true
 			if bend > tooWideBend*contrast*level && h > narrowShare*math.Abs(z) && slope < slopeOverBend*curvature*h {
-				if v.tooWide = true; h > g.Widest(z)/wallParts {
-					g.Walls[i] = h / g.Widest(z) / wallMargin
+				if v.tooWide = true; h > g.Widest(z)/cliffParts {
+					g.Limits[i] = h / g.Widest(z) / cliffMargin
 				}
 			}
 			continue
@@ -154,8 +154,8 @@ func (g *Gauge) fitPart(first int, values []float64) (v verdict) {
 		// The curvature is lost in the noise. Widen the radius, unless the first
 		// difference is already precise.
 		wider := min(h*math.Sqrt(contrast/3), max(h, contrast*contrast*level/slope), g.Widest(z))
-		if g.Walls[i] > 0 {
-			wider = min(wider, max(h, g.Walls[i]*g.Widest(z)))
+		if g.Limits[i] > 0 {
+			wider = min(wider, max(h, g.Limits[i]*g.Widest(z)))
 		}
 		lo, hi := box.Bounds(i)
 		v.canGrow = v.canGrow || min(wider, (hi-lo)/boxParts) > 2*h

@@ -8,7 +8,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
-func TestAFlatCoordinateKeepsOffAWall(t *testing.T) {
+func TestAFlatCoordinateKeepsOffACliff(t *testing.T) {
 	met := 0
 	g := start(t, parttest.Problem{X: []float64{0, 0}, F: func(x, _ []float64) float64 {
 		if x[0] > 0.05 {
@@ -20,7 +20,7 @@ func TestAFlatCoordinateKeepsOffAWall(t *testing.T) {
 		g.at(true, 0, float64(k)*1e-4)
 	}
 	if met != 1 || g.Gradient[0] != 0 {
-		t.Errorf("%d probes met the wall, and the slope is %g", met, g.Gradient[0])
+		t.Errorf("%d probes met the cliff, and the slope is %g", met, g.Gradient[0])
 	}
 }
 

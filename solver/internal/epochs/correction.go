@@ -25,7 +25,7 @@ func (e *Epochs) cheaperCorrection() (directions int, added float64) {
 	}
 	// One direction, scaled by the radii h, errs in coordinate i by ‖h∘Δ‖/h_i,
 	// where Δ is the change in one sample's gradient.
-	radii, draw := e.gauge.Radii(r.Z), make([]float64, len(r.Z))
+	radii, draw := e.diff.Radii(r.Z), make([]float64, len(r.Z))
 	for i := range draw {
 		draw[i] = radii[i] * (e.Gradient[i] - e.AnchorGradient[i])
 	}
@@ -52,7 +52,7 @@ func (e *Epochs) cheaperCorrection() (directions int, added float64) {
 // recursion, in place of the pilot.
 func (e *Epochs) correct(directions int, added float64) error {
 	r := e.r
-	radii, delta := e.gauge.Radii(r.Z), make([]float64, len(r.Z))
+	radii, delta := e.diff.Radii(r.Z), make([]float64, len(r.Z))
 	err := e.f.Retry(func() error {
 		_, err := r.Est.Random(delta, estimate.Directions{
 			At: r.Z, From: e.Anchor, Key: r.Key(),

@@ -20,6 +20,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/run"
+	"github.com/saddle/saddle/solver/internal/stepper"
 )
 
 // Epochs is the method in progress. Its exported fields are its whole state.
@@ -63,15 +64,15 @@ type Epochs struct {
 
 	r       *run.Run
 	f       *objective.Func
-	gauge   *differences.Gauge
+	diff    *differences.Differentiator
 	descent *descent.Descent
 	tilt    []float64 // of the solve in hand
 }
 
-// New returns epochs whose pilots the descent solves. The gauge is the descent's,
-// and f the gauge's.
-func New(r *run.Run, f *objective.Func, g *differences.Gauge, d *descent.Descent) *Epochs {
-	return &Epochs{r: r, f: f, gauge: g, descent: d}
+// New returns epochs whose pilots the descent solves. The differentiator is the descent's,
+// and f the differentiator's.
+func New(r *run.Run, f *objective.Func, g *differences.Differentiator, d *descent.Descent) *Epochs {
+	return &Epochs{r: r, f: f, diff: g, descent: d}
 }
 
 const (
@@ -92,7 +93,7 @@ func (e *Epochs) finite() int {
 
 func (e *Epochs) exhaustible() bool { return e.finite() > 0 && e.finite() <= exhaustibleSamples }
 
-func (e *Epochs) noise() float64 { return e.gauge.Noise.Typical() }
+func (e *Epochs) noise() float64 { return e.diff.Noise.Typical() }
 
 // stationarity returns that of a gradient at the run's point.
 func (e *Epochs) stationarity(gradient []float64) float64 {
@@ -130,7 +131,7 @@ func (e *Epochs) tryStep() error {
 	if err == nil {
 		err = e.checkPilot(&step)
 	}
-	pilotMayBeAtFault := (errors.Is(err, descent.ErrUnbounded) || eval.NonFinite(err)) && (!e.pilotIsAmple() || e.exhaustible())
+	pilotMayBeAtFault := (errors.Is(err, stepper.ErrUnbounded) || eval.NonFinite(err)) && (!e.pilotIsAmple() || e.exhaustible())
 	switch {
 	case err != nil && !pilotMayBeAtFault:
 		return err
@@ -178,7 +179,7 @@ func (e *Epochs) adapt(step pilotStep) {
 	}
 	driftLimits := e.Drift > e.perSample()/e.Effective/2 && e.Drift > e.noise()
 	largerIsCheap := pilotGrowth*float64(e.Cost) < e.refreshCost(e.refreshSize())
-	noiseHidesGain := e.Settled > 0 && e.gauge.Noise.Noisy() && float64(pilotGrowth*e.Pilot) < e.Effective && !e.exact()
+	noiseHidesGain := e.Settled > 0 && e.diff.Noise.Noisy() && float64(pilotGrowth*e.Pilot) < e.Effective && !e.exact()
 	if driftLimits && largerIsCheap || noiseHidesGain {
 		e.resizePilot(pilotGrowth * e.Pilot)
 	}

@@ -69,7 +69,7 @@ func (e *Epochs) sizePilot() error {
 	if err := e.beginPilot(); err != nil {
 		return err
 	}
-	radii, moved := slices.Clone(e.gauge.Radii(r.Z)), make([]float64, len(r.Z))
+	radii, moved := slices.Clone(e.diff.Radii(r.Z)), make([]float64, len(r.Z))
 	kernels.Normal(moved, r.Key(), 0)
 	for i, h := range radii {
 		moved[i] = r.Z[i] + float64(sizingRadii*h*moved[i])
@@ -99,11 +99,11 @@ func (e *Epochs) sizePilot() error {
 
 // gradientChange returns the gradient at z less that at the run's point.
 func (e *Epochs) gradientChange(z []float64, samples estimate.Samples) ([]float64, error) {
-	at, err := e.gauge.Sample(z, samples, false)
+	at, err := e.diff.Sample(z, samples, false)
 	if err != nil {
 		return nil, err
 	}
-	from, err := e.gauge.Sample(e.r.Z, samples, false)
+	from, err := e.diff.Sample(e.r.Z, samples, false)
 	kernels.Axpy(-1, from.Gradient, at.Gradient)
 	return at.Gradient, err
 }
@@ -115,18 +115,18 @@ func (e *Epochs) beginPilot() error {
 		return err
 	}
 	if e.PilotGradient != nil {
-		e.gauge.Recall(e.PilotGradient)
+		e.diff.Recall(e.PilotGradient)
 		return nil
 	}
 	for _, b := range []estimate.Block{e.r.X, e.r.Y} {
 		if b.Len() == 0 {
 			continue
 		}
-		if err := e.gauge.Differentiate(b, e.descent.Z, true); err != nil {
+		if err := e.diff.Differentiate(b, e.descent.Z, true); err != nil {
 			return err
 		}
 	}
-	e.PilotGradient = slices.Clone(e.gauge.Gradient)
+	e.PilotGradient = slices.Clone(e.diff.Gradient)
 	return nil
 }
 
@@ -144,7 +144,7 @@ func (e *Epochs) distrustPilot() {
 
 func (e *Epochs) resizePilot(size int) {
 	e.Pilot, e.PilotGradient = size, nil
-	e.gauge.Noise.Expire()
+	e.diff.Noise.Expire()
 	if n := e.finite(); n > 0 && pilotGrowth*e.Pilot > n {
 		e.Outgrown = true
 	}
@@ -155,7 +155,7 @@ func (e *Epochs) resizePilot(size int) {
 func (e *Epochs) solvePilot() (pilotStep, error) {
 	r, d := e.r, e.descent
 	e.tilt = slices.Clone(e.Gradient)
-	kernels.Axpy(-1, e.gauge.Gradient, e.tilt)
+	kernels.Axpy(-1, e.diff.Gradient, e.tilt)
 	e.f.Tilt(e.tilt, slices.Clone(r.Z))
 	start := d.Value
 	if err := d.Settle(); err != nil {
@@ -190,7 +190,7 @@ func (e *Epochs) checkPilot(step *pilotStep) error {
 	if err != nil {
 		return err
 	}
-	own, err := e.gauge.Sample(d.Z, e.ordered(0, e.Pilot), false)
+	own, err := e.diff.Sample(d.Z, e.ordered(0, e.Pilot), false)
 	if err != nil {
 		return err
 	}

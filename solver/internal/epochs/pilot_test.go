@@ -82,8 +82,8 @@ func TestAnEpochBeginsWithTheGradientThatTheLastOneChecked(t *testing.T) {
 			want[i] += row(e.r.Z, samples.At(k)) * parttest.Noise(float64(samples.At(k)), float64(i)) / pilot
 		}
 	}
-	if kernels.SquaredDistance(e.gauge.Gradient, want) > 1e-6*kernels.Dot(want, want) {
-		t.Errorf("the gradient is %v, want %v", e.gauge.Gradient, want)
+	if kernels.SquaredDistance(e.diff.Gradient, want) > 1e-6*kernels.Dot(want, want) {
+		t.Errorf("the gradient is %v, want %v", e.diff.Gradient, want)
 	}
 }
 

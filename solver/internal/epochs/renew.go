@@ -73,13 +73,13 @@ func (e *Epochs) exact() bool {
 // it is part of the sampling error and shrinks with it.
 func (e *Epochs) averagesNoise() bool {
 	d := e.descent
-	return e.gauge.Noise.Noisy() && !math.IsInf(e.Effective, 1) && averagedParts*math.Sqrt(e.Variance) > d.Rounding()
+	return e.diff.Noise.Noisy() && !math.IsInf(e.Effective, 1) && averagedParts*math.Sqrt(e.Variance) > d.Rounding()
 }
 
 // precise reports whether the estimate is so good that forward differences would
 // spoil it.
 func (e *Epochs) precise() bool {
-	return e.Anchor != nil && e.gauge.Noise.Near(e.perSample()/e.Effective+e.Drift)
+	return e.Anchor != nil && e.diff.Noise.Near(e.perSample()/e.Effective+e.Drift)
 }
 
 // refreshSize returns the samples of the next refresh.
@@ -120,7 +120,7 @@ func (e *Epochs) measure(size int) (batch, error) {
 	b := batch{gradient: make([]float64, len(z))}
 	for k := range refreshParts {
 		from, to := k*size/refreshParts, (k+1)*size/refreshParts
-		part, err := e.gauge.Sample(z, e.ordered(e.Used+from, to-from), precise)
+		part, err := e.diff.Sample(z, e.ordered(e.Used+from, to-from), precise)
 		if err != nil {
 			return batch{}, err
 		}
@@ -197,7 +197,7 @@ func (e *Epochs) judgeRefresh(size int) error {
 	}
 	evidence := run.Evidence{
 		Stationarity: r.Stationarity, Gain: d.SquaredSize(mapping) / 2,
-		Progress: e.gauge.Noise.Progress, Noise: e.noise(), Stalled: e.Settled > 1 && e.exact(),
+		Progress: e.diff.Noise.Progress, Noise: e.noise(), Stalled: e.Settled > 1 && e.exact(),
 	}
 	clear(r.X.Of(mapping))
 	gap := float64(d.SquaredSize(mapping)/2) + 2*e.perSample()/e.Effective/float64(len(r.Z))

@@ -33,9 +33,9 @@ func (s scene) begin(t *testing.T, seed uint64) *Epochs {
 	})
 	parttest.Must(t, err)
 	t.Cleanup(r.Close)
-	f := objective.New(r.Book, r.Est, estimate.Samples{})
-	gauge := differences.New(f, r.Key)
-	e := New(r, f, gauge, descent.New(gauge, r.X, r.Y, r.Key))
+	f := objective.New(r.Cache, r.Est, estimate.Samples{})
+	diff := differences.New(f, r.Key)
+	e := New(r, f, diff, descent.New(diff, r.X, r.Y, r.Key))
 	e.Key, e.Pilot = r.Key(), s.pilot
 	e.model(t)
 	return e

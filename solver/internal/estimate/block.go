@@ -2,27 +2,27 @@ package estimate
 
 import (
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // Block is x or y. A method minimises Sign·f over it.
 type Block struct {
 	Span
-	Set  constraint.Set // the zero Box if there is no constraint
-	Sign float64        // 1 for x, and -1 for y
+	Set  convex.Set // the zero Box if there is no constraint
+	Sign float64    // 1 for x, and -1 for y
 }
 
 // NewBlock returns a block. A nil set leaves it free.
-func NewBlock(span Span, set constraint.Set, sign float64) Block {
+func NewBlock(span Span, set convex.Set, sign float64) Block {
 	if set == nil || span.Len() == 0 {
-		set = constraint.Box{}
+		set = convex.Box{}
 	}
 	return Block{span, set, sign}
 }
 
 // IsBox reports whether the block's coordinates are constrained one by one.
 func (b Block) IsBox() bool {
-	_, isBox := b.Set.(constraint.Box)
+	_, isBox := b.Set.(convex.Box)
 	return isBox
 }
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/eval"
-	"github.com/saddle/saddle/solver/internal/team"
+	"github.com/saddle/saddle/solver/internal/parallel"
 )
 
 // Differences is the outcome of a coordinate-wise estimate. Its slices are
@@ -38,7 +38,7 @@ func (e *Estimator) Coordinates(dst *Differences, z, radii []float64, span Span,
 	if err != nil {
 		return err
 	}
-	dst.Variance = e.Team.Sum(span.Len(), j.fitting)
+	dst.Variance = e.Workers.Sum(span.Len(), j.fitting)
 	tail := sums[j.kinds*span.Len():]
 	dst.Mean = meanOf(tail, max(int(tail[meanSums]), 1))
 	return nil
@@ -63,7 +63,7 @@ func (j *passJob) place() {
 	}
 	j.near, j.far = eval.Resize(j.near, len(j.z)), eval.Resize(j.far, len(j.z))
 	j.stuck = j.stuck[:0]
-	if !team.Fold(j.e.Team, j.span.Len(), j.placing, func(a, b bool) bool { return a || b }) {
+	if !parallel.Fold(j.e.Workers, j.span.Len(), j.placing, func(a, b bool) bool { return a || b }) {
 		return
 	}
 	for k, near := range j.span.Of(j.near) {
@@ -102,7 +102,7 @@ func (j *passJob) fitBlock(from, to int) (variance float64) {
 	if share := j.dst.Share; share != nil && j.e.Support != nil {
 		copy(part.Of(share), j.plan.share[from:to])
 	} else if share != nil {
-		copy(part.Of(share), team.Ones(to-from))
+		copy(part.Of(share), parallel.Ones(to-from))
 	}
 	first, second := sumsOf(0), []float64(nil)
 	if j.squares {

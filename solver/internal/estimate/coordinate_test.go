@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/probe"
 )
@@ -96,7 +96,7 @@ func (b *bowls) estimator(t *testing.T, sweeps bool, workers int) *Estimator {
 			return nil
 		}
 	}
-	e := New(eval.New(t.Context(), o, workers, 0), constraint.Box{})
+	e := New(eval.New(t.Context(), o, workers, 0), convex.Box{})
 	t.Cleanup(e.Close)
 	return e
 }
@@ -168,8 +168,8 @@ func TestPassesFindTheDerivativesOfQuadratics(t *testing.T) {
 			for form := range 36 {
 				stencil, span := Stencil(form%3), []Span{e.X(), e.Y(), e.Z()}[form/3%3]
 				samples, stuck := []Samples{All(n), Draw(n, n/2, uint64(form))}[form/18], -1
-				if e.Bounds = (constraint.Box{}); form/9%2 == 1 {
-					e.Bounds, stuck = constraint.NewBox(slices.Repeat([]float64{-9}, len(b.z)), nil), pinned
+				if e.Bounds = (convex.Box{}); form/9%2 == 1 {
+					e.Bounds, stuck = convex.NewBox(slices.Repeat([]float64{-9}, len(b.z)), nil), pinned
 					e.Bounds.Lo[pinned], e.Bounds.Hi[pinned] = b.z[pinned], b.z[pinned]
 				}
 				want, queries := b.exact(span, stencil, samples, stuck)
@@ -245,7 +245,7 @@ func TestAMeanLosesNothingAcrossChunks(t *testing.T) {
 	const n = 3 * 3000
 	f := func(sample uint64) float64 { return []float64{0x1p60, 3, -0x1p60}[sample/3000] }
 	o := eval.Objective{DimX: 1, F: func(_, _ []float64, sample uint64) float64 { return f(sample) }}
-	e := New(eval.New(t.Context(), o, 2, 0), constraint.Box{})
+	e := New(eval.New(t.Context(), o, 2, 0), convex.Box{})
 	defer e.Close()
 	var mean [1]Mean
 	if err := e.Means(mean[:], [][]float64{{0}}, All(n)); err != nil || mean[0].Value != 1 || !alike(mean[0].Magnitude, 0x1p61/3) {
@@ -259,7 +259,7 @@ func TestAPassAgreesWithItsStencilToTheBit(t *testing.T) {
 	rng, b := rand.New(rand.NewPCG(2, 2)), newBowls(1, dim, 1, false)
 	b.reads[0] = [2][]int{rng.Perm(dim), {0}}
 	e := b.estimator(t, false, 1)
-	e.Bounds = constraint.NewBox(b.z, b.z)
+	e.Bounds = convex.NewBox(b.z, b.z)
 	for i, h := range b.radii {
 		rooms := []float64{0, 0.3 * h, h, 1.5 * h, 9 * h, math.Inf(1)}
 		e.Bounds.Lo[i], e.Bounds.Hi[i] = b.z[i]-rooms[i%6], b.z[i]+rooms[i/6%6]

@@ -7,7 +7,7 @@ package estimate
 import (
 	"math"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/probe"
 )
@@ -17,7 +17,7 @@ type Estimator struct {
 	*eval.Evaluator
 
 	// Bounds is a box on z that no probe leaves.
-	Bounds constraint.Box
+	Bounds convex.Box
 
 	sums   []float64
 	values valuesJob
@@ -29,7 +29,7 @@ type Estimator struct {
 }
 
 // New returns an estimator that keeps its probes within bounds.
-func New(e *eval.Evaluator, bounds constraint.Box) *Estimator {
+func New(e *eval.Evaluator, bounds convex.Box) *Estimator {
 	return &Estimator{Evaluator: e, Bounds: bounds, keptEntries: mostKept}
 }
 

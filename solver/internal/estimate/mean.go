@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/team"
+	"github.com/saddle/saddle/solver/internal/parallel"
 )
 
 // A mean takes three sums: the values, their rounding errors and their sizes.
@@ -43,7 +43,7 @@ const leastVectorSum, vectorSum, largestSize = 64, 512, 0x1p1000
 // that leaves apart (Rump, Ogita and Oishi 2008).
 func addVectorToMean(sums, values []float64) bool {
 	var room [vectorSum]float64
-	parts, ones := room[:len(values)], team.Ones(len(values))
+	parts, ones := room[:len(values)], parallel.Ones(len(values))
 	kernels.Abs(parts, values)
 	size := kernels.Sum(parts)
 	if !(size < largestSize) {

@@ -14,7 +14,7 @@ type plan struct {
 	span    Span
 	samples Samples
 	stuck   []int   // the coordinates that cannot move, counted from span.From
-	drafts  []draft // one for each member of the team that lays chunks out
+	drafts  []draft // one for each worker that lays chunks out
 
 	// Without supports all samples are alike, and all chunks share layouts[0].
 	perChunk int
@@ -83,7 +83,7 @@ func (p *plan) serves(span Span, samples Samples, stuck []int) bool {
 // make plans a pass, in the memory of the last plan.
 func (p *plan) make(e *Estimator, span Span, samples Samples, stuck []int) {
 	p.e, p.span, p.samples, p.stuck = e, span, samples, append(p.stuck[:0], stuck...)
-	p.drafts = eval.Resize(p.drafts, min(e.Team.Cores(), mostDrafts))
+	p.drafts = eval.Resize(p.drafts, min(e.Workers.Cores(), mostDrafts))
 	for i := range p.drafts {
 		p.drafts[i].slotOf = p.drafts[i].slotOf[:0]
 	}
@@ -193,8 +193,8 @@ func (p *plan) open(first, end int) {
 	if p.laying == nil {
 		p.laying = p.layTasks
 	}
-	p.e.Team.Deal(tasks, len(p.drafts))
-	p.e.Team.Run(min(tasks, len(p.drafts)), p.laying)
+	p.e.Workers.Deal(tasks, len(p.drafts))
+	p.e.Workers.Run(min(tasks, len(p.drafts)), p.laying)
 	p.laid += unlaid
 }
 
@@ -203,7 +203,7 @@ func (p *plan) layTasks(member int) {
 	if member >= len(p.drafts) {
 		return
 	}
-	for task, ok := p.e.Team.Take(member); ok; task, ok = p.e.Team.Take(member) {
+	for task, ok := p.e.Workers.Take(member); ok; task, ok = p.e.Workers.Take(member) {
 		c := p.laid + task
 		if task >= p.unlaid {
 			c = p.first + task - p.unlaid

@@ -6,12 +6,12 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/eval"
 )
 
 func reader(t *testing.T, workers int, f func(x, y []float64, sample uint64) float64) *Estimator {
-	e := New(eval.New(t.Context(), eval.Objective{F: f, DimX: 2, DimY: 1}, workers, 0), constraint.Box{})
+	e := New(eval.New(t.Context(), eval.Objective{F: f, DimX: 2, DimY: 1}, workers, 0), convex.Box{})
 	t.Cleanup(e.Close)
 	return e
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/eval"
 )
 
@@ -91,7 +91,7 @@ type randomJob struct {
 type randomBlock struct {
 	Sampling
 	span   Span
-	bounds constraint.Box
+	bounds convex.Box
 	chunks int
 	scales []float64
 	points [][]float64 // the job's, with this block moved off its bounds
@@ -121,7 +121,7 @@ func (b *randomBlock) prepare(j *randomJob, sampling Sampling, span Span) {
 	b.chunks = max(b.Samples.Count/ceilDiv(rows, b.PerSample)&^1, 1) // even, so that two workers share them evenly
 	b.points = append(b.points[:0], j.points...)
 	if all := j.e.Bounds; !all.Open() {
-		b.bounds = constraint.Box{Lo: span.Of(all.Lo), Hi: span.Of(all.Hi)}
+		b.bounds = convex.Box{Lo: span.Of(all.Lo), Hi: span.Of(all.Hi)}
 		b.keepInside()
 	}
 }

@@ -14,7 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/saddle/saddle/solver/internal/team"
+	"github.com/saddle/saddle/solver/internal/parallel"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -40,8 +40,8 @@ type Evaluator struct {
 	// SurviveCrashes lets a pool report a probe that crashed or timed out, which
 	// then has the value [Crashed]. Otherwise that ends the run.
 	SurviveCrashes bool
-	// Team is the workers. Between jobs they are free for work on long vectors.
-	Team *team.Team
+	// Workers is the workers. Between jobs they are free for work on long vectors.
+	Workers *parallel.Workers
 
 	budget  int64
 	queries int64
@@ -52,7 +52,7 @@ type Evaluator struct {
 	failure atomic.Pointer[error]
 
 	workers []*worker
-	// The methods that the team runs, bound once so that a round allocates nothing.
+	// The methods that the workers run, bound once so that a round allocates nothing.
 	evaluating, committing func(member int)
 	release                func() bool   // undoes the watch on ctx
 	perQuery               time.Duration // one worker's time per query in the last window; 0 before the first
@@ -76,7 +76,7 @@ func New(ctx context.Context, o Objective, workers int, budget int64) *Evaluator
 	for range max(workers, 1) {
 		e.workers = append(e.workers, &worker{e: e})
 	}
-	e.Team, e.evaluating, e.committing = team.New(len(e.workers)), e.work, e.commitParts
+	e.Workers, e.evaluating, e.committing = parallel.New(len(e.workers)), e.work, e.commitParts
 	e.release = context.AfterFunc(ctx, func() { e.halt.Store(true) })
 	return e
 }
@@ -84,7 +84,7 @@ func New(ctx context.Context, o Objective, workers int, budget int64) *Evaluator
 // Close ends the workers.
 func (e *Evaluator) Close() {
 	e.release()
-	e.Team.Close()
+	e.Workers.Close()
 }
 
 // Queries returns the number of values of F computed so far.

@@ -160,7 +160,7 @@ func (e *Evaluator) begin(job Job, sums []float64) (int, error) {
 	if !fits {
 		return 0, ErrBudget
 	}
-	e.Team.Clear(sums)
+	e.Workers.Clear(sums)
 	if j == nil {
 		return 0, nil
 	}

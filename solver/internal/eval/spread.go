@@ -35,7 +35,7 @@ func (e *Evaluator) evaluateSpread() (made, hands int, complete bool) {
 	default:
 		w.grain = e.grain()
 		hands = min(len(e.workers), (len(w.todo)+w.grain-1)/w.grain)
-		e.Team.Run(hands, e.evaluating)
+		e.Workers.Run(hands, e.evaluating)
 	}
 	for _, i := range w.todo {
 		if w.known[i].Load() {

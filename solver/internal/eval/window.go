@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // window is the run of chunks that is being evaluated.
@@ -158,7 +158,7 @@ func (w *window) partialOf(i int) []float64 { return w.partials[w.partialAt[i]:w
 
 // reduce ends the window's i-th chunk, which was built in s.
 func (w *window) reduce(i int, s *Scratch, values []float64) {
-	if !constraint.Finite(values) {
+	if !convex.Finite(values) {
 		k := slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 		w.bad.note(w.offsets[i]+k, values[k])
 	}
@@ -182,7 +182,7 @@ func (e *Evaluator) evaluate() error {
 		return context.Cause(e.ctx)
 	}
 	if made > 0 && w.sweeper == nil {
-		e.perQuery = max(time.Since(began)*time.Duration(min(hands, e.Team.Cores()))/time.Duration(made), 1)
+		e.perQuery = max(time.Since(began)*time.Duration(min(hands, e.Workers.Cores()))/time.Duration(made), 1)
 	}
 	return nil
 }
@@ -193,8 +193,8 @@ func (e *Evaluator) evaluateChunks() (made, hands int, complete bool) {
 	if w.sweeper != nil || e.perQuery*time.Duration(w.size()) > worthWaking {
 		hands = min(len(e.workers), w.count())
 	}
-	e.Team.Deal(w.count(), hands)
-	e.Team.Run(hands, e.evaluating)
+	e.Workers.Deal(w.count(), hands)
+	e.Workers.Run(hands, e.evaluating)
 	reduced := 0
 	for _, k := range e.workers {
 		if k.tally.window == w.serial {
@@ -252,10 +252,10 @@ func (e *Evaluator) commit(sums []float64, start int64) {
 	if w.pass != nil {
 		w.sums, w.parts = sums, 1
 		if len(w.partials) >= sharedCommit {
-			w.parts = e.Team.Cores()
+			w.parts = e.Workers.Cores()
 		}
-		e.Team.Deal(w.parts, w.parts)
-		e.Team.Run(w.parts, e.committing)
+		e.Workers.Deal(w.parts, w.parts)
+		e.Workers.Run(w.parts, e.committing)
 	}
 	w.spread = false
 	if j := e.journal; j != nil {
@@ -265,7 +265,7 @@ func (e *Evaluator) commit(sums []float64, start int64) {
 
 func (e *Evaluator) commitParts(member int) {
 	w := &e.win
-	for part, ok := e.Team.Take(member); ok; part, ok = e.Team.Take(member) {
+	for part, ok := e.Workers.Take(member); ok; part, ok = e.Workers.Take(member) {
 		for i := range w.count() {
 			w.pass.CommitPart(w.first+i, part, w.parts, w.partialOf(i), w.sums)
 		}

@@ -63,7 +63,7 @@ func (e *Evaluator) work(id int) {
 
 func (k *worker) takeChunks(w *window, id int) {
 	k.tally.window, k.tally.reduced, k.tally.made, k.tally.chunks = w.serial, 0, 0, k.tally.chunks[:0]
-	for i, ok := k.e.Team.Take(id); ok && !k.e.halt.Load(); {
+	for i, ok := k.e.Workers.Take(id); ok && !k.e.halt.Load(); {
 		values := w.valuesOf(i)
 		if w.fleeting {
 			k.values = Resize(k.values, w.offsets[i+1]-w.offsets[i])
@@ -82,7 +82,7 @@ func (k *worker) takeChunks(w *window, id int) {
 		}
 		// Taking a chunk waits for all earlier stores, and those of a partial result
 		// are slow, since another core read it last. So the next chunk comes first.
-		i, ok = k.e.Team.Take(id)
+		i, ok = k.e.Workers.Take(id)
 		w.reduce(done.chunk, &k.scratch, values)
 		k.tally.reduced++
 	}

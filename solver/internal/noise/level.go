@@ -1,7 +1,10 @@
 // Package noise measures how many digits of f can be trusted.
 package noise
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Roundoff is the relative rounding error of a float64.
 const Roundoff = 0x1p-53
@@ -16,10 +19,10 @@ type Level struct {
 	Measured, MeasuredAt float64
 	// First and Latest are measurements of a noisy f. If they lie far apart, they tell
 	// whether the noise falls with f, as rounding to a few digits does.
-	First, Latest sighting
+	First, Latest observation
 }
 
-type sighting struct{ Noise, Magnitude float64 }
+type observation struct{ Noise, Magnitude float64 }
 
 const (
 	// Where f nears zero, its terms do not: the scale stays above this share of
@@ -105,9 +108,9 @@ func (l *Level) measured() float64 {
 }
 
 func (l *Level) record(noise float64) {
-	l.Measured, l.MeasuredAt, l.Latest = noise, l.Scale(), sighting{}
+	l.Measured, l.MeasuredAt, l.Latest = noise, l.Scale(), observation{}
 	if l.Noisy() {
-		l.Latest = sighting{noise, l.Magnitude}
+		l.Latest = observation{noise, l.Magnitude}
 	}
 	if l.First.Magnitude == 0 || !l.Noisy() {
 		l.First = l.Latest
@@ -134,4 +137,11 @@ func (l *Level) Ceiling(value, gain float64) float64 {
 		return value + float64(cliffHeight*cliffHeight*max(math.Abs(value), gain, 1)) // less is known
 	}
 	return value + float64(cliffHeight*max(math.Abs(value), l.Progress, gain))
+}
+
+// Resolution returns the least change in f that is worth a step: a multiple of the noise, and
+// shares of the scale of f and of the progress, if that is below 1.
+func (l *Level) Resolution() float64 {
+	const ofNoise, ofScale, ofProgress = 4, 1e-11, 1e-10
+	return max(ofNoise*l.Typical(), ofScale*min(l.Scale(), cmp.Or(l.Progress, math.Inf(1))), ofProgress*min(l.Progress, 1))
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // after returns the level after some measurements, with f now of a given size.
-func after(now float64, seen ...sighting) *Level {
+func after(now float64, seen ...observation) *Level {
 	l := new(Level)
 	for _, s := range seen {
 		l.See(s.Magnitude)
@@ -17,11 +17,11 @@ func after(now float64, seen ...sighting) *Level {
 }
 
 func TestTheLevelAsFMoves(t *testing.T) {
-	exact, once := []sighting{{0, 1}}, []sighting{{1e-6, 1}}
-	relative, absolute := []sighting{{1e-3, 1e3}, {1e-6, 1}}, []sighting{{1e-6, 1e3}, {1e-6, 1}}
+	exact, once := []observation{{0, 1}}, []observation{{1e-6, 1}}
+	relative, absolute := []observation{{1e-3, 1e3}, {1e-6, 1}}, []observation{{1e-6, 1e3}, {1e-6, 1}}
 	for _, c := range []struct {
 		name    string
-		seen    []sighting
+		seen    []observation
 		now     float64
 		typical float64
 		stale   bool
@@ -36,7 +36,7 @@ func TestTheLevelAsFMoves(t *testing.T) {
 		{"a trend holds over as wide a range again", relative, 2e-3, 2e-9, false},
 		{"and no wider", relative, 2e-4, 2e-10, true},
 		{"nor where f has risen", relative, 1e3, 1e-6, true},
-		{"nor without end", []sighting{{1e6, 1e12}, {1e-6, 1}}, 1e-6, 1e-12, true},
+		{"nor without end", []observation{{1e6, 1e12}, {1e-6, 1}}, 1e-6, 1e-12, true},
 		{"noise that did not fall stays", absolute, 0.02, 1e-6, false},
 		{"until f is far away", absolute, 1e-3, 1e-6, true},
 	} {
@@ -48,7 +48,7 @@ func TestTheLevelAsFMoves(t *testing.T) {
 
 func TestAnExpiredLevelIsStale(t *testing.T) {
 	for _, noise := range []float64{0, 1e-6} {
-		l := after(1, sighting{noise, 1})
+		l := after(1, observation{noise, 1})
 		if l.Expire(); !l.Stale() {
 			t.Errorf("%+v is not stale", l)
 		}
@@ -56,7 +56,7 @@ func TestAnExpiredLevelIsStale(t *testing.T) {
 }
 
 func TestRoundingFromALargerFIsNotNoisy(t *testing.T) {
-	if l := after(1e-6, sighting{1e-14, 1}); l.Noisy() {
+	if l := after(1e-6, observation{1e-14, 1}); l.Noisy() {
 		t.Errorf("%+v is noisy", l)
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/objective"
 )
 
@@ -117,7 +117,7 @@ func (l *Level) Ragged(f *objective.Func, z, radii []float64, key uint64) (bool,
 }
 
 // firstSteps points the line towards the roomier side of the box.
-func firstSteps(box constraint.Box, z, radii []float64, key uint64) []float64 {
+func firstSteps(box convex.Box, z, radii []float64, key uint64) []float64 {
 	steps := make([]float64, len(z))
 	kernels.Uniform(steps, key, 0)
 	for i, u := range steps {
@@ -131,7 +131,7 @@ func firstSteps(box constraint.Box, z, radii []float64, key uint64) []float64 {
 }
 
 // widen lengthens the line if it can stay short beside the point and the box.
-func widen(box constraint.Box, z, steps []float64) (grew bool) {
+func widen(box convex.Box, z, steps []float64) (grew bool) {
 	for i, at := range z {
 		lo, hi := box.Bounds(i)
 		step := min(widening*math.Abs(steps[i]), widestStep*max(math.Abs(at), 1), (hi-lo)/(2*linePoints))

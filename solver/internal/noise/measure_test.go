@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
@@ -16,7 +16,7 @@ type scene struct {
 	name   string
 	f      func(x float64) float64
 	radius float64
-	set    constraint.Set
+	set    convex.Set
 
 	deviation float64 // of its errors
 	lines     int64   // that a measurement mostly takes at most, unless 0
@@ -162,7 +162,7 @@ func TestAZeroOfFTakesItsScaleFromTheLine(t *testing.T) {
 
 func TestASurveyLooksBothWaysIfThereIsRoom(t *testing.T) {
 	for _, c := range []struct {
-		set   constraint.Set
+		set   convex.Set
 		below int
 	}{{nil, linePoints / 2}, {rightward, 0}} {
 		var asked []float64

@@ -68,7 +68,7 @@ func (f *Func) differencesByPoint(out *estimate.Differences, z, radii []float64,
 			i, near, far := a.coordinate, readings[1+2*k], readings[2+2*k]
 			if !near.Failed && !far.Failed {
 				stencil.Fit(out, i, z[i], a.near, a.far, far.Value-near.Value, (far.Value-out.Value)+(near.Value-out.Value))
-				f.book.NoteEffect(i, near.Value != out.Value || far.Value != out.Value)
+				f.cache.NoteEffect(i, near.Value != out.Value || far.Value != out.Value)
 				continue
 			}
 			at := 1 + 2*k

@@ -44,7 +44,7 @@ func (f *Func) query(points []estimate.Point) ([]estimate.Reading, error) {
 	if len(points) == 0 {
 		return nil, nil
 	}
-	record := &f.book.Failures
+	record := &f.cache.Failures
 	readings, explained, err := f.once(points)
 	if err != nil {
 		return nil, err
@@ -125,7 +125,7 @@ func (r *Failures) usualSize(readings []estimate.Reading) float64 {
 func (r *Failures) Dwarfs(magnitude float64) bool { return magnitude > strayFactor*max(r.Latest, 1) }
 
 func (f *Func) noteGood(p estimate.Point, magnitude float64) {
-	r := &f.book.Failures
+	r := &f.cache.Failures
 	if !r.Seen {
 		r.First, r.Seen = magnitude, true
 	}
@@ -143,7 +143,7 @@ func (f *Func) Retry(estimate func() error) error {
 		err = estimate()
 		first, failed = errors.AsType[*eval.NonFiniteError](err)
 	}
-	record := &f.book.Failures
+	record := &f.cache.Failures
 	if !failed {
 		if err == nil {
 			record.Streak = 0
@@ -159,7 +159,7 @@ func (f *Func) Retry(estimate func() error) error {
 
 // failed records a bad point, and returns an error if the run cannot go on.
 func (f *Func) failed(failure *eval.NonFiniteError) error {
-	record := &f.book.Failures
+	record := &f.cache.Failures
 	switch record.Last = failure; {
 	case record.fatal:
 		return &eval.BrokenError{Why: "stopped at the first failure", Failure: failure}
@@ -172,7 +172,7 @@ func (f *Func) failed(failure *eval.NonFiniteError) error {
 // checkWorking returns an error if the latest points were bad because F now fails
 // everywhere.
 func (f *Func) checkWorking() error {
-	record := &f.book.Failures
+	record := &f.cache.Failures
 	if record.Good.Z == nil {
 		return nil
 	}

@@ -63,7 +63,7 @@ func TestADoubtfulValueIsAskedForOnceMore(t *testing.T) {
 	} {
 		f, _, _ := script(1, c.first, c.second).Open(t)
 		read(t, f, at(0))
-		r, bad, record := read(t, f, at(1))[0], math.IsNaN(c.want), &f.Book().Failures
+		r, bad, record := read(t, f, at(1))[0], math.IsNaN(c.want), &f.Cache().Failures
 		if r.Failed != bad || !bad && r.Value != c.want || f.Queries() != 1+c.queries || (record.Count == 1) != bad || (record.Last != nil) != bad {
 			t.Errorf("%s: %+v after %d queries, with the record %+v", c.name, r, f.Queries(), record)
 		}
@@ -134,8 +134,8 @@ func TestACliffReadsAsFailedOnlyUnderItsCap(t *testing.T) {
 	undo := f.Cap(10)
 	capped := read(t, f, at(0))[0]
 	undo()
-	if free := read(t, f, at(0))[0]; !capped.Failed || free.Failed || f.Book().Failures.Count != 0 {
-		t.Errorf("%+v under the cap, then %+v, with %d failures", capped, free, f.Book().Failures.Count)
+	if free := read(t, f, at(0))[0]; !capped.Failed || free.Failed || f.Cache().Failures.Count != 0 {
+		t.Errorf("%+v under the cap, then %+v, with %d failures", capped, free, f.Cache().Failures.Count)
 	}
 }
 

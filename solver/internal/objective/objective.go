@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 )
@@ -20,13 +20,13 @@ import (
 const FewSamples = 64
 
 // Func is a view of f. Its owner sets it up before each use, so no checkpoint
-// saves it: all that lasts is in the [Book].
+// saves it: all that lasts is in the [Cache].
 type Func struct {
-	book    *Book
+	cache   *Cache
 	est     *estimate.Estimator
 	samples estimate.Samples
 
-	bounds constraint.Box
+	bounds convex.Box
 
 	inner bool // f is a function of y alone
 	whole bool // the samples are all that there are
@@ -45,8 +45,8 @@ type Func struct {
 }
 
 // New returns the mean over some samples.
-func New(book *Book, est *estimate.Estimator, samples estimate.Samples) *Func {
-	f := &Func{book: book, est: est, samples: samples, bounds: est.Bounds, ceiling: math.Inf(1)}
+func New(cache *Cache, est *estimate.Estimator, samples estimate.Samples) *Func {
+	f := &Func{cache: cache, est: est, samples: samples, bounds: est.Bounds, ceiling: math.Inf(1)}
 	f.ask = f.evaluate
 	return f
 }
@@ -66,7 +66,7 @@ func (f *Func) UseAll(population int) {
 func (f *Func) UseOnly(sample uint64) { f.alone, f.only = true, sample }
 
 // On returns the mean over other samples, with no tilt.
-func (f *Func) On(samples estimate.Samples) *Func { return New(f.book, f.est, samples) }
+func (f *Func) On(samples estimate.Samples) *Func { return New(f.cache, f.est, samples) }
 
 // Tilt adds slope·(z − anchor) to f. It keeps both slices.
 func (f *Func) Tilt(slope, anchor []float64) {
@@ -84,19 +84,19 @@ func (f *Func) Cap(ceiling float64) (undo func()) {
 func (f *Func) LookAhead(points int) { f.lookahead = points }
 
 // Width returns how many values of f a method may ask for ahead of its need, to find
-// them in the book later.
+// them in the cache later.
 func (f *Func) Width() int {
-	if !f.Pointwise() || f.book.Unseeded {
+	if !f.Pointwise() || f.cache.Unseeded {
 		return 1
 	}
 	return max(f.lookahead/f.Cost(), 1)
 }
 
-// Book returns what all views of f share.
-func (f *Func) Book() *Book { return f.book }
+// Cache returns what all views of f share.
+func (f *Func) Cache() *Cache { return f.cache }
 
 // Bounds returns the box that no probe may leave.
-func (f *Func) Bounds() constraint.Box { return f.bounds }
+func (f *Func) Bounds() convex.Box { return f.bounds }
 
 // Queries returns the number of values of F computed so far.
 func (f *Func) Queries() int64 { return f.est.Queries() }
@@ -161,11 +161,20 @@ func (f *Func) untilted(z []float64) (estimate.Mean, error) {
 	return readings[0].Mean, nil
 }
 
+// Change returns the mean of F(to) − F(from) over drawn samples, and its standard error.
+func (f *Func) Change(from, to []float64, draw func() estimate.Samples) (mean, standardError float64, err error) {
+	err = f.Retry(func() (err error) {
+		mean, standardError, err = f.est.Change(from, to, draw())
+		return err
+	})
+	return mean, standardError, err
+}
+
 // failure describes a point that failed.
 func (f *Func) failure(p estimate.Point, r estimate.Reading) *eval.NonFiniteError {
 	z := p.Vector()
-	x, y := f.book.x.Of(z), f.book.y.Of(z)
-	if last := f.book.Failures.Last; last != nil && slices.Equal(last.X, x) && slices.Equal(last.Y, y) {
+	x, y := f.cache.x.Of(z), f.cache.y.Of(z)
+	if last := f.cache.Failures.Last; last != nil && slices.Equal(last.X, x) && slices.Equal(last.Y, y) {
 		return last // it may know the cause
 	}
 	return &eval.NonFiniteError{Value: r.Value, Sample: r.Sample, X: x, Y: y}

@@ -69,12 +69,12 @@ func TestInnerIsMinusFInY(t *testing.T) {
 	if lo, hi := inner.Bounds().Bounds(0); lo != -1 || hi != 4 || block.From != 0 || block.To != 1 || block.Sign != 1 {
 		t.Errorf("the block is %+v, from %v to %v", block, lo, hi)
 	}
-	if read(t, f, at(5, 2)); f.Queries() != 3 || f.Book().HighestAt(at(5, 0)).Value != 35 {
-		t.Errorf("after %d queries the run has seen %+v", f.Queries(), f.Book().HighestAt(at(5, 0)))
+	if read(t, f, at(5, 2)); f.Queries() != 3 || f.Cache().HighestAt(at(5, 0)).Value != 35 {
+		t.Errorf("after %d queries the run has seen %+v", f.Queries(), f.Cache().HighestAt(at(5, 0)))
 	}
 }
 
-func TestWidthCountsValuesThatTheBookWillKeep(t *testing.T) {
+func TestWidthCountsValuesThatTheCacheWillKeep(t *testing.T) {
 	for _, c := range []struct {
 		samples  int
 		unseeded bool
@@ -82,7 +82,7 @@ func TestWidthCountsValuesThatTheBookWillKeep(t *testing.T) {
 	}{{1, false, 200}, {8, false, 25}, {1, true, 1}, {objective.FewSamples + 1, false, 1}} {
 		f, _, _ := digits(c.samples).Open(t)
 		f.LookAhead(200)
-		if f.Book().Unseeded = c.unseeded; f.Width() != c.want {
+		if f.Cache().Unseeded = c.unseeded; f.Width() != c.want {
 			t.Errorf("%+v: the width is %d", c, f.Width())
 		}
 	}

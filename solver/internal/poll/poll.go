@@ -54,7 +54,7 @@ func Lower(f *objective.Func, b estimate.Block, z []float64, value, slack float6
 		var wider []Move
 		for k, m := range pending {
 			r, size := readings[k], f.Bounds().Size(z, m.Coordinate)
-			f.Book().NoteEffect(m.Coordinate, r.Value != value)
+			f.Cache().NoteEffect(m.Coordinate, r.Value != value)
 			length := math.Abs(m.Length)
 			switch {
 			case r.Failed:

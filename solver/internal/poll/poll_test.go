@@ -5,14 +5,14 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
 )
 
 // around polls all coordinates of z.
-func around(t *testing.T, value func(x []float64) float64, set constraint.Set, slack float64, z ...float64) ([]Move, *objective.Func) {
+func around(t *testing.T, value func(x []float64) float64, set convex.Set, slack float64, z ...float64) ([]Move, *objective.Func) {
 	t.Helper()
 	p := objectivetest.Of(len(z), 0, func(x, _ []float64) float64 { return value(x) })
 	p.XSet = set
@@ -46,7 +46,7 @@ func TestAPollFindsWhatDifferencesMiss(t *testing.T) {
 	for _, c := range []struct {
 		name string
 		f    func(x []float64) float64
-		set  constraint.Set
+		set  convex.Set
 		z    float64
 	}{
 		{"a ripple", func(x []float64) float64 { return x[0] + math.Abs(math.Sin(10*math.Pi*x[0])) }, nil, 0},
@@ -67,7 +67,7 @@ func TestAPollIsBrief(t *testing.T) {
 	for _, c := range []struct {
 		name string
 		f    func(x []float64) float64
-		set  constraint.Set
+		set  convex.Set
 		most int64
 	}{
 		{"a minimum", func(x []float64) float64 { return x[0] * x[0] }, nil, 4},
@@ -84,10 +84,10 @@ func TestAPollIsBrief(t *testing.T) {
 }
 
 func TestAPollStaysInTheSet(t *testing.T) {
-	for _, set := range []constraint.Set{parttest.Cube(2, 0.45, 0.505), constraint.Ball{Radius: 0.71}, constraint.Simplex{}} {
+	for _, set := range []convex.Set{parttest.Cube(2, 0.45, 0.505), convex.Ball{Radius: 0.71}, convex.Simplex{}} {
 		moves, _ := around(t, func(x []float64) float64 {
 			projected := slices.Clone(x)
-			if set.Project(projected); constraint.Distance(x, projected) > 1e-12 {
+			if set.Project(projected); convex.Distance(x, projected) > 1e-12 {
 				t.Errorf("%v is outside %v", x, set)
 			}
 			return x[1] - x[0]
@@ -101,7 +101,7 @@ func TestAPollStaysInTheSet(t *testing.T) {
 func TestAPollTellsWhichVariablesCount(t *testing.T) {
 	f, x, _ := objectivetest.Of(3, 0, func(x, _ []float64) float64 { return math.Floor(math.Abs(x[0])/50) + x[2] }).Open(t)
 	moves, err := Lower(f, x, make([]float64, 3), 0, 0, func(i int) bool { return i < 2 })
-	if b := f.Book(); err != nil || moves != nil || !b.Effect(0) || b.Effect(1) || b.Effect(2) {
+	if b := f.Cache(); err != nil || moves != nil || !b.Effect(0) || b.Effect(1) || b.Effect(2) {
 		t.Errorf("moves %+v, effects %v, error %v", moves, b.Effective, err)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
@@ -52,18 +52,18 @@ func (r *shared) judge(m measured) error {
 	seemsConverged := r.Rule.Met(run.Evidence{Bound: m.stationarity + m.sampling})
 	if seemsConverged && r.Watch.Noise == 0 {
 		// If F has few digits, the differences may merely have been rounded to zero.
-		gauge := differences.New(objective.New(r.Book, r.Est, m.samples), r.Key)
-		if _, err := gauge.Value(r.Z); err != nil {
+		diff := differences.New(objective.New(r.Cache, r.Est, m.samples), r.Key)
+		if _, err := diff.Value(r.Z); err != nil {
 			return err
 		}
-		if err := gauge.WatchNoise(r.Z); err != nil {
+		if err := diff.WatchNoise(r.Z); err != nil {
 			return err
 		}
-		r.Watch.Noise = gauge.Noise.Typical()
+		r.Watch.Noise = diff.Noise.Typical()
 	}
 	rounding := float64(max(noise.Roundoff*m.Magnitude, r.Watch.Noise) * m.perNoise)
 	e := run.Evidence{Bound: m.stationarity + rounding + m.sampling, Stalled: m.stationarity+m.sampling <= rounding}
-	blewUp := constraint.Largest(r.Z) > divergedGrowth*max(r.Rule.StartSize, 1) && e.Bound > divergedBound
+	blewUp := convex.Largest(r.Z) > divergedGrowth*max(r.Rule.StartSize, 1) && e.Bound > divergedBound
 	if e.Stalled && blewUp && !r.Rule.Met(e) {
 		return run.Diverged
 	}
@@ -74,7 +74,7 @@ func (r *shared) judge(m measured) error {
 // rounding.
 func (r *shared) resolves(z []float64, p Params) bool {
 	const reach = 0x1p46
-	return constraint.Largest(r.X.Of(z)) < reach*p.RadiusX && constraint.Largest(r.Y.Of(z)) < reach*p.RadiusY
+	return convex.Largest(r.X.Of(z)) < reach*p.RadiusX && convex.Largest(r.Y.Of(z)) < reach*p.RadiusY
 }
 
 // checkStart ends a run whose radii are lost in the rounding of its start.
@@ -132,7 +132,7 @@ func (r *shared) confirm(p Params) error {
 // rises for ever would otherwise use up the budget.
 func (r *shared) checkBounded(p Params) error {
 	switch r.Y.Set.(type) {
-	case constraint.Simplex, constraint.Ball:
+	case convex.Simplex, convex.Ball:
 		return nil
 	}
 	w, y := r.Watch, r.Y.Of(r.Z)
@@ -140,7 +140,7 @@ func (r *shared) checkBounded(p Params) error {
 	if w.Mark = slices.Clone(y); mark == nil {
 		return nil
 	}
-	if w.Travel = constraint.Distance(y, mark); before == 0 || w.Travel < steadyTravel*before {
+	if w.Travel = convex.Distance(y, mark); before == 0 || w.Travel < steadyTravel*before {
 		return nil
 	}
 	// Follow the coordinates that move most, ten times further each time, for as

@@ -8,7 +8,7 @@ import (
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/eval"
-	"github.com/saddle/saddle/solver/internal/team"
+	"github.com/saddle/saddle/solver/internal/parallel"
 )
 
 // Model is a positive definite Hessian B: limited-memory BFGS on top of a scaled
@@ -22,7 +22,7 @@ type Model struct {
 	// models may share it.
 	Steps, Changes [][]float64
 
-	team *team.Team
+	workers *parallel.Workers
 
 	base, stretched, alpha, rho []float64
 	// B = base + Σ plus·plusᵀ − Σ minus·minusᵀ, over so many terms.
@@ -32,12 +32,12 @@ type Model struct {
 	work   [5][]float64
 }
 
-// block is a [team.Block] of the columns of plus and of minus, packed by rows, and
+// block is a [parallel.Block] of the columns of plus and of minus, packed by rows, and
 // their products with a vector.
 type block struct{ plus, minus, coef []float64 }
 
-// Share has a team do the work on long vectors. It changes no result.
-func (m *Model) Share(t *team.Team) { m.team = t }
+// Share has workers do the work on long vectors. It changes no result.
+func (m *Model) Share(t *parallel.Workers) { m.workers = t }
 
 // memory returns how many pairs are kept. Queries cost far more than arithmetic,
 // so a small problem keeps enough to learn its whole Hessian.
@@ -55,7 +55,7 @@ func (m *Model) scaleBase() {
 	}
 	m.stretched = eval.Resize(m.stretched, len(m.Diagonal))
 	m.base = m.stretched
-	m.team.Each(len(m.base), func(from, to int) {
+	m.workers.Each(len(m.base), func(from, to int) {
 		copy(m.base[from:to], m.Diagonal[from:to])
 		kernels.Scale(m.Stretch, m.base[from:to])
 	})
@@ -68,7 +68,7 @@ func (m *Model) scratch(i int) []float64 {
 
 // solve replaces v with B⁻¹v, by the two-loop recursion. It follows prepare.
 func (m *Model) solve(v []float64) {
-	t := m.team
+	t := m.workers
 	for k, s := range slices.Backward(m.Steps) {
 		m.alpha[k] = t.Dot(s, v) / m.rho[k]
 		t.Axpy(-m.alpha[k], m.Changes[k], v)
@@ -84,7 +84,7 @@ func (m *Model) prepare() {
 	m.scaleBase()
 	m.alpha = eval.Resize(m.alpha, len(m.Steps))
 	for k := len(m.rho); k < len(m.Steps); k++ {
-		m.rho = append(m.rho, m.team.Dot(m.Steps[k], m.Changes[k]))
+		m.rho = append(m.rho, m.workers.Dot(m.Steps[k], m.Changes[k]))
 	}
 }
 
@@ -92,14 +92,14 @@ func (m *Model) prepare() {
 func (m *Model) solved(i int, v []float64) []float64 {
 	m.prepare()
 	dst := m.scratch(i)
-	m.team.Copy(dst, v)
+	m.workers.Copy(dst, v)
 	m.solve(dst)
 	return dst
 }
 
 // SquaredSize returns vᵀB⁻¹v: twice the decrease that a gradient v would promise.
 func (m *Model) SquaredSize(v []float64) float64 {
-	return max(m.team.Dot(v, m.solved(0, v)), 0)
+	return max(m.workers.Dot(v, m.solved(0, v)), 0)
 }
 
 // Update learns that a step s changed the gradient by y. It ignores a pair of
@@ -110,13 +110,13 @@ func (m *Model) Update(s, y []float64) { m.UpdateBeyond(s, y, 0) }
 // UpdateBeyond is Update for a y that is known only up to an error, whose
 // [Model.SquaredSize] is given.
 func (m *Model) UpdateBeyond(s, y []float64, noise float64) {
-	sy := m.team.Dot(s, y)
+	sy := m.workers.Dot(s, y)
 	sDs, yDy := m.weighed(s, kernels.Mul), m.weighed(y, kernels.Div)
 	if !(sy > leastCosine*math.Sqrt(sDs)*math.Sqrt(yDy)) {
 		return
 	}
 	miss := m.solved(0, y)
-	m.team.Axpy(-1, s, miss)
+	m.workers.Axpy(-1, s, miss)
 	if m.weighed(miss, kernels.Mul) < float64(m.predicted()*sDs)+noise {
 		return
 	}
@@ -125,8 +125,8 @@ func (m *Model) UpdateBeyond(s, y []float64, noise float64) {
 		m.Steps, m.Changes, m.rho = slices.Delete(m.Steps, 0, 1), slices.Delete(m.Changes, 0, 1), slices.Delete(m.rho, 0, 1)
 	}
 	step, change := make([]float64, len(s)), make([]float64, len(y))
-	m.team.Copy(step, s)
-	m.team.Copy(change, y)
+	m.workers.Copy(step, s)
+	m.workers.Copy(change, y)
 	m.Steps, m.Changes = append(m.Steps, step), append(m.Changes, change)
 }
 
@@ -138,7 +138,7 @@ const leastCosine = 1e-8
 // can mend that, and each costs more than a pass over the vector.
 func (m *Model) predicted() float64 {
 	const short, long = 1e-6, 1e-4
-	if len(m.Diagonal) > team.Block {
+	if len(m.Diagonal) > parallel.Block {
 		return long
 	}
 	return short
@@ -147,7 +147,7 @@ func (m *Model) predicted() float64 {
 // weighed returns the sum of the squares of v, each multiplied or divided by the diagonal.
 func (m *Model) weighed(v []float64, by func(dst, x, y []float64)) float64 {
 	terms := m.scratch(1)
-	return m.team.Sum(len(v), func(from, to int) float64 {
+	return m.workers.Sum(len(v), func(from, to int) float64 {
 		terms := terms[from:to]
 		kernels.Mul(terms, v[from:to], v[from:to])
 		by(terms, terms, m.Diagonal[from:to])
@@ -158,7 +158,7 @@ func (m *Model) weighed(v []float64, by func(dst, x, y []float64)) float64 {
 // unroll prepares times. It follows prepare.
 func (m *Model) unroll() {
 	n := len(m.Diagonal)
-	m.blocks, m.terms = eval.Resize(m.blocks, (n+team.Block-1)/team.Block), 0
+	m.blocks, m.terms = eval.Resize(m.blocks, (n+parallel.Block-1)/parallel.Block), 0
 	for i := range m.blocks {
 		b := &m.blocks[i]
 		b.plus, b.minus = b.plus[:0], b.minus[:0]
@@ -166,13 +166,13 @@ func (m *Model) unroll() {
 	bs := m.scratch(0)
 	for k, s := range m.Steps {
 		m.times(bs, s)
-		sBs := m.team.Dot(s, bs)
+		sBs := m.workers.Dot(s, bs)
 		if !(sBs > 0) {
 			continue // lost to rounding
 		}
 		m.terms++
-		m.team.Each(n, func(from, to int) {
-			b := &m.blocks[from/team.Block]
+		m.workers.Each(n, func(from, to int) {
+			b := &m.blocks[from/parallel.Block]
 			at := len(b.plus)
 			b.plus, b.minus = append(b.plus, m.Changes[k][from:to]...), append(b.minus, bs[from:to]...)
 			kernels.Scale(1/math.Sqrt(m.rho[k]), b.plus[at:])
@@ -186,8 +186,8 @@ func (m *Model) times(dst, v []float64) {
 	k := m.terms
 	m.coef = eval.Resize(m.coef, 2*k)
 	if k > 0 {
-		m.team.Each(len(v), func(from, to int) {
-			b := &m.blocks[from/team.Block]
+		m.workers.Each(len(v), func(from, to int) {
+			b := &m.blocks[from/parallel.Block]
 			b.coef = eval.Resize(b.coef, 2*k)
 			kernels.DotBatch(b.coef[:k], b.plus, v[from:to])
 			kernels.DotBatch(b.coef[k:], b.minus, v[from:to])
@@ -198,8 +198,8 @@ func (m *Model) times(dst, v []float64) {
 		}
 		kernels.Scale(-1, m.coef[k:])
 	}
-	m.team.Each(len(v), func(from, to int) {
-		b := &m.blocks[from/team.Block]
+	m.workers.Each(len(v), func(from, to int) {
+		b := &m.blocks[from/parallel.Block]
 		kernels.Mul(dst[from:to], m.base[from:to], v[from:to])
 		kernels.AxpyBatch(m.coef[:k], b.plus, dst[from:to])
 		kernels.AxpyBatch(m.coef[k:], b.minus, dst[from:to])

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
-	"github.com/saddle/saddle/solver/internal/team"
+	"github.com/saddle/saddle/solver/internal/convex"
+	"github.com/saddle/saddle/solver/internal/parallel"
 )
 
 const n = 8
@@ -41,11 +41,11 @@ func learned(t *testing.T, rng *rand.Rand) (*mat.SymDense, *Model) {
 }
 
 func TestMinimizeMeetsTheOptimalityConditions(t *testing.T) {
-	sets := map[string]constraint.Set{
-		"free":    constraint.Box{},
-		"box":     constraint.NewBox(make([]float64, n), slices.Repeat([]float64{0.5}, n)),
-		"ball":    constraint.NewBall(nil, 0.5),
-		"simplex": constraint.Simplex{},
+	sets := map[string]convex.Set{
+		"free":    convex.Box{},
+		"box":     convex.NewBox(make([]float64, n), slices.Repeat([]float64{0.5}, n)),
+		"ball":    convex.NewBall(nil, 0.5),
+		"simplex": convex.Simplex{},
 	}
 	for seed := range uint64(20) {
 		rng := rand.New(rand.NewPCG(seed, 0))
@@ -96,7 +96,7 @@ func TestASurpriseWithinTheNoiseIsNotLearned(t *testing.T) {
 }
 
 func TestOnlyAShortModelLearnsTheSmallErrorsOfItsDiagonal(t *testing.T) {
-	for size, pairs := range map[int]int{n: 1, 2 * team.Block: 0} {
+	for size, pairs := range map[int]int{n: 1, 2 * parallel.Block: 0} {
 		m := &Model{Diagonal: slices.Repeat([]float64{0.997, 1.003}, size/2)}
 		s := slices.Repeat([]float64{1}, size)
 		if m.Update(s, s); len(m.Steps) != pairs {
@@ -106,7 +106,7 @@ func TestOnlyAShortModelLearnsTheSmallErrorsOfItsDiagonal(t *testing.T) {
 }
 
 // longModel has a few pairs from a Hessian that couples neighbours.
-func longModel(size int, crew *team.Team) *Model {
+func longModel(size int, crew *parallel.Workers) *Model {
 	rng, m := rand.New(rand.NewPCG(3, 0)), &Model{}
 	m.Share(crew)
 	for range size {
@@ -138,19 +138,19 @@ func bfgsTimes(m *Model, k int, v []float64) []float64 {
 }
 
 func TestLongModelsOnATeam(t *testing.T) {
-	const size = 5*team.Block + 3
-	crew := team.New(3)
+	const size = 5*parallel.Block + 3
+	crew := parallel.New(3)
 	defer crew.Close()
 	rng, z := rand.New(rand.NewPCG(4, 0)), slices.Repeat([]float64{1.0 / size}, size)
 	for name, c := range map[string]struct {
-		set             constraint.Set
+		set             convex.Set
 		slope, accuracy float64
 	}{
-		"free": {constraint.Box{}, 1, 1e-12},
-		"box":  {constraint.NewBox(make([]float64, size), nil), 1, 1e-4},
+		"free": {convex.Box{}, 1, 1e-12},
+		"box":  {convex.NewBox(make([]float64, size), nil), 1, 1e-4},
 		// Projected gradients stop at 1e-6, so this one takes the step on the plane.
-		"inside the simplex": {constraint.Simplex{}, 1e-5, 1e-10},
-		"on its faces":       {constraint.Simplex{}, 1e-3, 1e-4},
+		"inside the simplex": {convex.Simplex{}, 1e-5, 1e-10},
+		"on its faces":       {convex.Simplex{}, 1e-3, 1e-4},
 	} {
 		g, target, shared := make([]float64, size), make([]float64, size), make([]float64, size)
 		for i := range g {
@@ -159,7 +159,7 @@ func TestLongModelsOnATeam(t *testing.T) {
 		m := longModel(size, nil)
 		gain := m.Minimize(target, z, g, c.set)
 		if longModel(size, crew).Minimize(shared, z, g, c.set) != gain || !slices.Equal(shared, target) {
-			t.Errorf("%s: a team gives other bits", name)
+			t.Errorf("%s: workers give other bits", name)
 		}
 		d := floats.SubTo(make([]float64, size), target, z)
 		curved := bfgsTimes(m, 4, d)
@@ -211,7 +211,7 @@ func TestAFlatModelsMinimumStaysOnTheSimplex(t *testing.T) {
 		for i := range g {
 			g[i] = 1 + curvature*(z[i]-want[i])
 		}
-		m.Minimize(target, z, g, constraint.Simplex{})
+		m.Minimize(target, z, g, convex.Simplex{})
 		if math.Abs(floats.Sum(target)-1) > 1e-12 || floats.Distance(target, want, 2) > 1e-5 {
 			t.Errorf("seed %d: got %v, whose sum is off by %g, want %v", seed, target, floats.Sum(target)-1, want)
 		}
@@ -220,7 +220,7 @@ func TestAFlatModelsMinimumStaysOnTheSimplex(t *testing.T) {
 
 // counted is a set that counts its projections.
 type counted struct {
-	constraint.Set
+	convex.Set
 	projections *int
 }
 
@@ -242,7 +242,7 @@ func TestAnIllConditionedModelIsMinimisedInFewProjections(t *testing.T) {
 		for i := range g {
 			g[i] = -(m.Diagonal[i] + 1) * want[i]
 		}
-		m.Minimize(target, make([]float64, n), g, counted{constraint.NewBall(nil, 1), &projections})
+		m.Minimize(target, make([]float64, n), g, counted{convex.NewBall(nil, 1), &projections})
 		if floats.Distance(target, want, 2) > 1e-3 {
 			t.Errorf("seed %d: got %v, want %v", seed, target, want)
 		}

@@ -4,33 +4,33 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
-	"github.com/saddle/saddle/solver/internal/team"
+	"github.com/saddle/saddle/solver/internal/convex"
+	"github.com/saddle/saddle/solver/internal/parallel"
 )
 
 // Minimize writes to target the point of the set that minimises the model
 // g·d + ½·dᵀBd, where d = target − z, and returns the decrease there.
-func (m *Model) Minimize(target, z, g []float64, set constraint.Set) float64 {
+func (m *Model) Minimize(target, z, g []float64, set convex.Set) float64 {
 	minimize := m.minimizeFreely
-	if _, ok := set.(constraint.Simplex); ok {
+	if _, ok := set.(convex.Simplex); ok {
 		minimize = m.minimizeOnPlane
 	}
 	if decrease, inside := minimize(target, z, g, set); inside {
 		return max(decrease, 0)
 	}
 	m.unroll()
-	if box, ok := set.(constraint.Box); ok {
+	if box, ok := set.(convex.Box); ok {
 		return m.minimizeInBox(target, z, g, box)
 	}
 	return m.minimizeInSet(target, z, g, set)
 }
 
 // minimizeFreely leaves out the set, and reports whether the minimum lies in it.
-func (m *Model) minimizeFreely(target, z, g []float64, set constraint.Set) (decrease float64, inside bool) {
-	t, free, projected := m.team, m.solved(1, g), m.scratch(2)
+func (m *Model) minimizeFreely(target, z, g []float64, set convex.Set) (decrease float64, inside bool) {
+	t, free, projected := m.workers, m.solved(1, g), m.scratch(2)
 	t.AxpyTo(target, -1, free, z)
 	t.Copy(projected, target)
-	constraint.ProjectOn(t, set, projected)
+	convex.ProjectOn(t, set, projected)
 	return t.Dot(g, free) / 2, t.Equal(projected, target)
 }
 
@@ -40,19 +40,19 @@ const offPlane = 0x1p-48
 
 // minimizeOnPlane is minimizeFreely for a simplex, of which it keeps the sum. The
 // step is B⁻¹(ν − g), with ν the multiplier of that sum.
-func (m *Model) minimizeOnPlane(target, z, g []float64, _ constraint.Set) (decrease float64, inside bool) {
-	t, free, level := m.team, m.solved(1, g), m.scratch(2)
-	t.Each(len(z), func(from, to int) { copy(level[from:to], team.Ones(to-from)) })
+func (m *Model) minimizeOnPlane(target, z, g []float64, _ convex.Set) (decrease float64, inside bool) {
+	t, free, level := m.workers, m.solved(1, g), m.scratch(2)
+	t.Each(len(z), func(from, to int) { copy(level[from:to], parallel.Ones(to-from)) })
 	m.solve(level)
-	sums := team.Fold(t, len(z), func(from, to int) triple {
+	sums := parallel.Fold(t, len(z), func(from, to int) triple {
 		return triple{kernels.Sum(z[from:to]), kernels.Sum(free[from:to]), kernels.Sum(level[from:to])}
 	}, triple.add)
 	nu := (1 - sums[0] + sums[1]) / sums[2]
-	sums = team.Fold(t, len(z), func(from, to int) triple {
+	sums = parallel.Fold(t, len(z), func(from, to int) triple {
 		back, slope, point := free[from:to], level[from:to], target[from:to]
 		kernels.Axpy(-nu, slope, back)
 		kernels.Sub(point, z[from:to], back)
-		kernels.AxpyTo(slope, -nu, team.Ones(to-from), g[from:to])
+		kernels.AxpyTo(slope, -nu, parallel.Ones(to-from), g[from:to])
 		return triple{kernels.Dot(slope, back), kernels.Sum(point), min(kernels.Min(point), 0)}
 	}, triple.add)
 	return sums[0] / 2, math.Abs(sums[1]-1) <= offPlane && sums[2] == 0
@@ -64,7 +64,7 @@ func (a triple) add(b triple) triple { return triple{a[0] + b[0], a[1] + b[1], a
 
 // at writes the model's gradient at a point to grad, and returns its value.
 func (m *Model) at(grad, point, z, g []float64) float64 {
-	t, d := m.team, m.scratch(0)
+	t, d := m.workers, m.scratch(0)
 	t.AxpyTo(d, -1, z, point)
 	m.times(grad, d)
 	value := t.Dot(g, d) + float64(t.Dot(grad, d)/2)
@@ -74,8 +74,8 @@ func (m *Model) at(grad, point, z, g []float64) float64 {
 
 // minimizeInBox alternates between choosing the coordinates that rest on a bound
 // and conjugate gradients on the others, so ill-conditioning costs little.
-func (m *Model) minimizeInBox(point, z, g []float64, box constraint.Box) float64 {
-	t := m.team
+func (m *Model) minimizeInBox(point, z, g []float64, box convex.Box) float64 {
+	t := m.workers
 	grad, trial, trialGrad, dir := m.scratch(1), m.scratch(2), m.scratch(3), m.scratch(4)
 	t.Copy(point, z)
 	value := m.at(grad, point, z, g)
@@ -93,7 +93,7 @@ func (m *Model) minimizeInBox(point, z, g []float64, box constraint.Box) float64
 			})
 			for step := 1.0; step > 1e-12; step /= 2 {
 				t.AxpyTo(trial, step, dir, point)
-				constraint.ProjectOn(t, box, trial)
+				convex.ProjectOn(t, box, trial)
 				if t.Equal(trial, point) {
 					break
 				}
@@ -115,7 +115,7 @@ func (m *Model) minimizeInBox(point, z, g []float64, box constraint.Box) float64
 // conjugateGradients solves B·dir = −grad on the coordinates that are not fixed,
 // preconditioned by the diagonal.
 func (m *Model) conjugateGradients(dir, grad []float64, iterations int, fixed func(i int) bool) {
-	t, n := m.team, len(dir)
+	t, n := m.workers, len(dir)
 	buffer := make([]float64, 5*n)
 	inverse, residual, scaled, p, bp := buffer[:n], buffer[n:2*n], buffer[2*n:3*n], buffer[3*n:4*n], buffer[4*n:]
 	t.Each(n, func(from, to int) {
@@ -151,8 +151,8 @@ func (m *Model) conjugateGradients(dir, grad []float64, iterations int, fixed fu
 
 // minimizeInSet needs only a projection: accelerated projected gradients, with
 // backtracking and restarts.
-func (m *Model) minimizeInSet(point, z, g []float64, set constraint.Set) float64 {
-	t := m.team
+func (m *Model) minimizeInSet(point, z, g []float64, set convex.Set) float64 {
+	t := m.workers
 	ahead, grad, next, move := m.scratch(1), m.scratch(2), m.scratch(3), m.scratch(4)
 	t.Copy(point, z)
 	t.Copy(ahead, z)
@@ -163,7 +163,7 @@ func (m *Model) minimizeInSet(point, z, g []float64, set constraint.Set) float64
 	for range limit {
 		m.at(grad, ahead, z, g)
 		t.AxpyTo(next, -1/lipschitz, grad, ahead)
-		constraint.ProjectOn(t, set, next)
+		convex.ProjectOn(t, set, next)
 		t.AxpyTo(move, -1, ahead, next)
 		length := t.Dot(move, move)
 		m.times(grad, move)

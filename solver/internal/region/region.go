@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // Region is a set, cut off at some distance from a point where it has no end.
@@ -17,7 +17,7 @@ type Region struct {
 	// Open reports that the set goes on beyond them.
 	Open bool
 
-	set   constraint.Set
+	set   convex.Set
 	point []float64
 	far   float64 // a move this long ends on the boundary of a set that is no box
 }
@@ -31,7 +31,7 @@ const (
 
 // Around returns the region of a set that holds the point. Where the set has no
 // end, the region reaches so many times the size of each coordinate.
-func Around(set constraint.Set, point []float64, reach float64) *Region {
+func Around(set convex.Set, point []float64, reach float64) *Region {
 	n := len(point)
 	r := &Region{Lo: make([]float64, n), Hi: make([]float64, n), set: set, point: slices.Clone(point)}
 	for i, at := range point {
@@ -53,18 +53,18 @@ func Around(set constraint.Set, point []float64, reach float64) *Region {
 // extent returns the range of a coordinate over the set.
 func (r *Region) extent(i int) (lo, hi float64) {
 	switch set := r.set.(type) {
-	case constraint.Box:
+	case convex.Box:
 		return set.Bounds(i)
-	case constraint.Simplex:
+	case convex.Simplex:
 		return 0, 1
-	case constraint.Ball:
+	case convex.Ball:
 		center := 0.0
 		if set.Center != nil {
 			center = set.Center[i]
 		}
 		return center - set.Radius, center + set.Radius
 	}
-	far := float64(endless * max(constraint.Largest(r.point), 1))
+	far := float64(endless * max(convex.Largest(r.point), 1))
 	end := func(sign float64) float64 {
 		reached := r.moved(r.point, i, sign*far)[i]
 		if !(math.Abs(reached-r.point[i]) < far/farDiameters) {
@@ -84,7 +84,7 @@ func (r *Region) moved(from []float64, i int, by float64) []float64 {
 
 // IsBox reports whether the coordinates vary freely between Lo and Hi.
 func (r *Region) IsBox() bool {
-	_, isBox := r.set.(constraint.Box)
+	_, isBox := r.set.(convex.Box)
 	return isBox
 }
 

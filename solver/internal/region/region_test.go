@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // projection is a user's set, which tells nothing else about itself.
@@ -17,25 +17,25 @@ type projection func(v []float64)
 func (p projection) Project(v []float64) { p(v) }
 
 var (
-	box  = constraint.NewBox([]float64{-1, 1e-9, 4}, []float64{3, 2e-9, 4})
-	ball = constraint.NewBall([]float64{1, -2, 3}, 2)
-	ray  = constraint.NewBox([]float64{0, math.Inf(-1), -1}, []float64{math.Inf(1), 7, 1})
+	box  = convex.NewBox([]float64{-1, 1e-9, 4}, []float64{3, 2e-9, 4})
+	ball = convex.NewBall([]float64{1, -2, 3}, 2)
+	ray  = convex.NewBox([]float64{0, math.Inf(-1), -1}, []float64{math.Inf(1), 7, 1})
 )
 
 // shapes have a reach of 10.
 var shapes = []struct {
 	name          string
-	set           constraint.Set
+	set           convex.Set
 	point, lo, hi []float64
 	open          bool
 }{
 	{"box", box, []float64{0, 1e-9, 4}, box.Lo, box.Hi, false},
 	{"ball", ball, []float64{2, -2, 3}, []float64{-1, -4, 1}, []float64{3, 0, 5}, false},
-	{"ball at the origin", constraint.Ball{Radius: 3}, []float64{0, 3}, []float64{-3, -3}, []float64{3, 3}, false},
-	{"simplex", constraint.Simplex{}, []float64{0.2, 0.8, 0}, []float64{0, 0, 0}, []float64{1, 1, 1}, false},
+	{"ball at the origin", convex.Ball{Radius: 3}, []float64{0, 3}, []float64{-3, -3}, []float64{3, 3}, false},
+	{"simplex", convex.Simplex{}, []float64{0.2, 0.8, 0}, []float64{0, 0, 0}, []float64{1, 1, 1}, false},
 	{"a user's ball", projection(ball.Project), []float64{2, -2, 3}, []float64{-1, -4, 1}, []float64{3, 0, 5}, false},
 	{"a user's box", projection(box.Project), []float64{0, 1e-9, 4}, box.Lo, box.Hi, false},
-	{"free", constraint.Box{}, []float64{0.5, -20}, []float64{-9.5, -220}, []float64{10.5, 180}, true},
+	{"free", convex.Box{}, []float64{0.5, -20}, []float64{-9.5, -220}, []float64{10.5, 180}, true},
 	{"rays", ray, []float64{2, 0, 0}, []float64{0, -10, -1}, []float64{22, 7, 1}, true},
 	{"a user's rays", projection(ray.Project), []float64{2, 0, 0}, []float64{0, -10, -1}, []float64{22, 7, 1}, true},
 }
@@ -92,7 +92,7 @@ func TestRandomPointsLieInTheSetAndCoverIt(t *testing.T) {
 }
 
 func TestExtremePointsAreExtreme(t *testing.T) {
-	for _, set := range []constraint.Set{ball, projection(ball.Project)} {
+	for _, set := range []convex.Set{ball, projection(ball.Project)} {
 		for _, p := range draws(Around(set, ball.Center, 1).Extreme) {
 			if math.Abs(floats.Distance(p, ball.Center, 2)-ball.Radius) > 1e-9 {
 				t.Fatalf("%v is not on the sphere", p)
@@ -111,7 +111,7 @@ func TestExtremePointsAreExtreme(t *testing.T) {
 }
 
 func TestPointsInsideABallAvoidItsSurface(t *testing.T) {
-	for _, p := range draws(Around(constraint.Ball{Radius: 1}, make([]float64, 10), 1).Inside) {
+	for _, p := range draws(Around(convex.Ball{Radius: 1}, make([]float64, 10), 1).Inside) {
 		if floats.Norm(p, 2) > 1-1e-9 {
 			t.Fatalf("%v is on the surface", p)
 		}

@@ -14,7 +14,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "8f4894d8d7a373e6-8d195ca4"
+const Revision = "8f4894d8d7a373e6-1de7a210"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
@@ -86,14 +86,14 @@ func (r *Run) snapshot(m Method) error {
 
 // Encode returns a snapshot of the run and its method.
 func (r *Run) Encode(m Method) ([]byte, error) {
-	return checkpoint.Snapshot(&r.State, r.Book, m)
+	return checkpoint.Snapshot(&r.State, r.Cache, m)
 }
 
 // Decode needs a new method: gob leaves out zero fields, so it must decode into
 // zero values.
 func (r *Run) Decode(snapshot []byte, m Method) error {
-	r.State, *r.Book = State{}, *objective.NewBook(r.X, r.Y, r.StopOnFailure)
-	if err := checkpoint.Restore(snapshot, &r.State, r.Book, m); err != nil {
+	r.State, *r.Cache = State{}, *objective.NewCache(r.X, r.Y, r.StopOnFailure)
+	if err := checkpoint.Restore(snapshot, &r.State, r.Cache, m); err != nil {
 		return fmt.Errorf("damaged: %w", err)
 	}
 	return nil

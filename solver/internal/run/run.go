@@ -12,7 +12,7 @@ import (
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/checkpoint"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
@@ -22,7 +22,7 @@ import (
 type Config struct {
 	Objective  eval.Objective
 	Start      []float64 // x, then y
-	XSet, YSet constraint.Set
+	XSet, YSet convex.Set
 	Population int // the number of samples, or 0 for a stream
 
 	Seed          uint64
@@ -56,8 +56,8 @@ type Run struct {
 
 	X, Y estimate.Block
 	Est  *estimate.Estimator
-	// Book is saved with the state.
-	Book *objective.Book
+	// Cache is saved with the state.
+	Cache *objective.Cache
 	// Kept, if not nil, is a better point than Z for a later release to resume from.
 	Kept []float64
 
@@ -77,11 +77,11 @@ func New(ctx context.Context, c Config) (*Run, error) {
 	r.Z = slices.Clone(c.Start)
 	r.X.Project(r.Z)
 	r.Y.Project(r.Z)
-	if !constraint.Finite(r.Z) {
+	if !convex.Finite(r.Z) {
 		return nil, errors.New("the projection of the start is not finite")
 	}
 	r.Start = slices.Clone(r.Z)
-	r.Book = objective.NewBook(r.X, r.Y, c.StopOnFailure)
+	r.Cache = objective.NewCache(r.X, r.Y, c.StopOnFailure)
 	r.Restart(r.Start)
 
 	r.ctx, r.cancel = context.WithCancelCause(ctx)
@@ -96,8 +96,8 @@ func New(ctx context.Context, c Config) (*Run, error) {
 func (r *Run) Restart(z []float64) {
 	copy(r.Z, z)
 	r.State = State{Z: r.Z, Stationarity: math.Inf(1), Iterations: r.Iterations, Draws: r.Draws}
-	r.Rule = Rule{Given: r.Tolerance, StartSize: constraint.Largest(r.Z)}
-	r.Book.Lowest = objective.Sighting{}
+	r.Rule = Rule{Given: r.Tolerance, StartSize: convex.Largest(r.Z)}
+	r.Cache.Lowest = objective.Observation{}
 }
 
 // Close ends the run's workers.
@@ -111,18 +111,18 @@ func (r *Run) Close() {
 
 // ImpliedBounds returns the box on z that the sets state, with the signs of a
 // simplex.
-func (r *Run) ImpliedBounds() constraint.Box { return r.bounds(true) }
+func (r *Run) ImpliedBounds() convex.Box { return r.bounds(true) }
 
-func (r *Run) bounds(implied bool) constraint.Box {
-	var all constraint.Box
+func (r *Run) bounds(implied bool) convex.Box {
+	var all convex.Box
 	for _, b := range []estimate.Block{r.X, r.Y} {
-		box, _ := b.Set.(constraint.Box)
-		_, simplex := b.Set.(constraint.Simplex)
+		box, _ := b.Set.(convex.Box)
+		_, simplex := b.Set.(convex.Simplex)
 		if box.Open() && (!simplex || !implied) {
 			continue
 		}
 		if all.Open() {
-			all = constraint.Box{Lo: slices.Repeat([]float64{math.Inf(-1)}, r.Y.To), Hi: slices.Repeat([]float64{math.Inf(1)}, r.Y.To)}
+			all = convex.Box{Lo: slices.Repeat([]float64{math.Inf(-1)}, r.Y.To), Hi: slices.Repeat([]float64{math.Inf(1)}, r.Y.To)}
 		}
 		clear(b.Of(all.Lo))
 		copy(b.Of(all.Lo), box.Lo)
@@ -148,7 +148,7 @@ func (r *Run) Draw(count int) estimate.Samples { return estimate.Draw(r.Populati
 func (r *Run) Mapping(z, gradient []float64, blocks ...estimate.Block) []float64 {
 	clear(r.mapping)
 	for _, b := range blocks {
-		constraint.GradientMapping(b.Of(r.mapping), b.Set, b.Of(z), b.Of(gradient), b.Sign)
+		convex.GradientMapping(b.Of(r.mapping), b.Set, b.Of(z), b.Of(gradient), b.Sign)
 	}
 	return r.mapping
 }
@@ -160,7 +160,7 @@ func (r *Run) StationarityAt(z, gradient []float64, blocks ...estimate.Block) fl
 
 // Judge returns the [Stop] that the evidence at the run's point calls for, or nil.
 func (r *Run) Judge(e Evidence) error {
-	stop := r.Rule.Judge(e, constraint.Largest(r.Z))
+	stop := r.Rule.Judge(e, convex.Largest(r.Z))
 	if stop == GoOn {
 		return nil
 	}

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/linesearch"
@@ -58,14 +58,14 @@ type Sketch struct {
 	// Pull is a running mean of the squared change in y's slope per squared step in x.
 	Pull float64
 
-	x, y  estimate.Block
-	f     *objective.Func
-	gauge *differences.Gauge
+	x, y estimate.Block
+	f    *objective.Func
+	diff *differences.Differentiator
 }
 
-// New returns a sketch that takes its radii from the gauge.
-func New(x, y estimate.Block, f *objective.Func, g *differences.Gauge) *Sketch {
-	return &Sketch{x: x, y: y, f: f, gauge: g}
+// New returns a sketch that takes its radii from the differentiator.
+func New(x, y estimate.Block, f *objective.Func, g *differences.Differentiator) *Sketch {
+	return &Sketch{x: x, y: y, f: f, diff: g}
 }
 
 // Begin places the sketch at z, where f has the given value.
@@ -88,7 +88,7 @@ func (s *Sketch) Step() error {
 	inX, inY := s.part(s.x, sizeX), s.part(s.y, max(leastY, sizeX*s.y.Len()/s.x.Len()))
 	s.Steps++
 	s.Done = s.Steps*sizeX >= s.x.Len() && (len(inY) == 0 || s.Steps >= leastStepsWithY)
-	radii := slices.Clone(s.gauge.Radii(s.Z))
+	radii := slices.Clone(s.diff.Radii(s.Z))
 
 	slope, err := s.slope(s.Z, radii, s.x, inX)
 	if err != nil {
@@ -147,7 +147,7 @@ func (s *Sketch) slope(z, radii []float64, b estimate.Block, coordinates []int) 
 			slope[i] = (r.Value - readings[0].Value) / move
 		}
 	}
-	if _, simplex := b.Set.(constraint.Simplex); simplex {
+	if _, simplex := b.Set.(convex.Simplex); simplex {
 		mean := kernels.Sum(slope) / float64(len(coordinates))
 		for _, i := range coordinates {
 			slope[i] -= mean
@@ -235,12 +235,12 @@ func (s *Sketch) stiffness(radii []float64, coordinates []int) (float64, error) 
 	}
 	length := probeLength(pattern, radii)
 	up, down := s.moved(s.y, pattern, length), s.moved(s.y, pattern, -length)
-	middle := constraint.Midpoint(up, down)
+	middle := convex.Midpoint(up, down)
 	readings, err := s.f.Read(s.f.At(up), s.f.At(middle), s.f.At(down))
 	if err != nil || slices.ContainsFunc(readings, func(r estimate.Reading) bool { return r.Failed }) {
 		return 0, err
 	}
-	if bend := (readings[1].Value - readings[0].Value) + (readings[1].Value - readings[2].Value); bend > clearBend*s.gauge.Noise.Typical() {
+	if bend := (readings[1].Value - readings[0].Value) + (readings[1].Value - readings[2].Value); bend > clearBend*s.diff.Noise.Typical() {
 		return bend / kernels.SquaredDistance(up, middle), nil
 	}
 	return 0, nil
@@ -254,7 +254,7 @@ func (s *Sketch) search(b estimate.Block, slope []float64, first, curvature floa
 		return 0, nil
 	}
 	first = min(first, longest)
-	var tried, kept objective.Sighting
+	var tried, kept objective.Observation
 	step, err := linesearch.Search{
 		Value: b.Sign * s.Value, Slope: -first * squared, Loose: looseness,
 		Try: func(step, _ float64) (float64, error) {

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/testkit/objectivetest"
 	"github.com/saddle/saddle/solver/internal/testkit/parttest"
@@ -147,7 +147,7 @@ func TestAStepOnASimplexMovesOnlyItsPart(t *testing.T) {
 	const n = 128
 	target := floats.Span(make([]float64, n), 0.5/n, 1.5/n)
 	p := objectivetest.Of(n, 0, func(x, _ []float64) float64 { return math.Pow(floats.Distance(x, target, 2), 2) + floats.Sum(x) })
-	p.XSet = constraint.Simplex{}
+	p.XSet = convex.Simplex{}
 	s := begin(t, p, all(n, 1.0/n), 1).finish(t)
 	if left := floats.Distance(s.Z, target, 2) / floats.Distance(all(n, 1.0/n), target, 2); left > 0.5 {
 		t.Errorf("%g of the way is left", left)

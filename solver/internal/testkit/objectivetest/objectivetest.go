@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
@@ -14,7 +14,7 @@ import (
 // Problem is an objective with its sets.
 type Problem struct {
 	eval.Objective
-	XSet, YSet    constraint.Set
+	XSet, YSet    convex.Set
 	Samples       int // 0 means one
 	StopOnFailure bool
 }
@@ -24,18 +24,18 @@ func (p Problem) Open(t *testing.T) (f *objective.Func, x, y estimate.Block) {
 	e := eval.New(t.Context(), p.Objective, 1, 0)
 	t.Cleanup(e.Close)
 	e.SurviveCrashes = !p.StopOnFailure
-	est := estimate.New(e, constraint.Box{})
+	est := estimate.New(e, convex.Box{})
 	x, y = estimate.NewBlock(est.X(), p.XSet, 1), estimate.NewBlock(est.Y(), p.YSet, -1)
 	for _, b := range []estimate.Block{x, y} {
 		for i := range b.Len() {
 			lo, hi := math.Inf(-1), math.Inf(1)
-			if box, isBox := b.Set.(constraint.Box); isBox {
+			if box, isBox := b.Set.(convex.Box); isBox {
 				lo, hi = box.Bounds(i)
 			}
 			est.Bounds.Lo, est.Bounds.Hi = append(est.Bounds.Lo, lo), append(est.Bounds.Hi, hi)
 		}
 	}
-	f = objective.New(objective.NewBook(x, y, p.StopOnFailure), est, estimate.Samples{})
+	f = objective.New(objective.NewCache(x, y, p.StopOnFailure), est, estimate.Samples{})
 	f.UseAll(max(p.Samples, 1))
 	return f, x, y
 }

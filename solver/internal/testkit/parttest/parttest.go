@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/saddle/saddle/solver/internal/constraint"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/objective"
@@ -18,7 +18,7 @@ import (
 type Problem struct {
 	F          func(x, y []float64) float64
 	X, Y       []float64
-	XSet, YSet constraint.Set
+	XSet, YSet convex.Set
 
 	Seed       uint64
 	MaxQueries int64
@@ -28,7 +28,7 @@ type Problem struct {
 // the bounds fails the test.
 func (p Problem) Start(t *testing.T) (*run.Run, *objective.Func) {
 	t.Helper()
-	var bounds constraint.Box
+	var bounds convex.Box
 	watched := func(x, y []float64, _ uint64) float64 {
 		for i, at := range slices.Concat(x, y) {
 			if lo, hi := bounds.Bounds(i); !(lo <= at && at <= hi) {
@@ -46,7 +46,7 @@ func (p Problem) Start(t *testing.T) (*run.Run, *objective.Func) {
 	t.Cleanup(r.Close)
 	bounds = r.ImpliedBounds()
 	r.Est.Bounds = bounds
-	f := objective.New(r.Book, r.Est, estimate.Samples{})
+	f := objective.New(r.Cache, r.Est, estimate.Samples{})
 	f.UseAll(1)
 	return r, f
 }
@@ -57,8 +57,8 @@ func Along(f func(x float64) float64, start float64) Problem {
 }
 
 // Cube returns the box with the same bounds on each of n coordinates.
-func Cube(n int, lo, hi float64) constraint.Box {
-	return constraint.NewBox(slices.Repeat([]float64{lo}, n), slices.Repeat([]float64{hi}, n))
+func Cube(n int, lo, hi float64) convex.Box {
+	return convex.NewBox(slices.Repeat([]float64{lo}, n), slices.Repeat([]float64{hi}, n))
 }
 
 // Noise returns an error of mean 0 and variance 1, which a point fixes.

@@ -1,0 +1,22 @@
+package auto
+
+import "github.com/saddle/saddle/solver/internal/adversary"
+
+// sketchPhase steps on parts of the coordinates, once over x.
+type sketchPhase struct{ *Shared }
+
+func (m sketchPhase) step() (outcome, error) {
+	r, s := m.r, m.Sketch
+	if err := s.Step(); err != nil {
+		return outcome{}, err
+	}
+	r.Iterations++
+	m.keep(r.X.Of(s.Z), adversary.Case{Y: r.Y.Of(s.Z), Value: s.Value})
+	switch {
+	case !s.Done && !m.meetsTarget():
+		return outcome{}, nil
+	case !m.f.Pointwise() && r.Population > len(r.Z):
+		return outcome{event: undecided}, nil
+	}
+	return outcome{event: smooth}, nil // with no more samples than variables, no pilot is worth its checks
+}
