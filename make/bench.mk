@@ -3,7 +3,7 @@
 BENCH ?= .
 # These sleep or start servers, so their times say little about our code.
 BENCH_SKIP ?= Workers
-BENCH_PACKAGES ?= ./bench
+BENCH_PACKAGES ?= ./bench ./solver/internal/auto
 
 # Read with $(value), so that make leaves the "$" in a pattern alone.
 SELECT = -bench '$(value BENCH)' -skip '$(value BENCH_SKIP)'

@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"sync"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -30,13 +31,13 @@ type Query struct {
 	Sample uint64
 }
 
-// NewAskTell starts a run on a problem that has no F, Batch or Pool. It fails where
+// NewAskTell starts a run on a problem that has no F, Batch, Evaluate or Pool. It fails where
 // [Solve] would before its first query. Options.Progress is called on another goroutine.
 func NewAskTell(ctx context.Context, p Problem, o Options) (*AskTell, error) {
-	if p.F != nil || p.Batch != nil || p.Pool != nil {
-		return nil, errors.New("solver: the caller of ask and tell is the objective, so leave F, Batch and Pool nil")
+	if p.F != nil || p.Batch != nil || p.Evaluate != nil || p.Pool != nil {
+		return nil, errors.New("solver: the caller of ask and tell is the objective, so leave F, Batch, Evaluate and Pool nil")
 	}
-	d := &desk{}
+	d := &desk{width: max(len(p.Outputs), 1)}
 	d.changed.L = &d.mu
 	p.Pool = d
 	ctx, cancel := context.WithCancel(ctx)
@@ -77,9 +78,15 @@ func (a *AskTell) Ask() []Query {
 
 // Tell gives the value of a query. It fails for an ID that the run is not waiting
 // for, unless the run has been stopped since it asked.
-func (a *AskTell) Tell(id int64, value float64) error {
+func (a *AskTell) Tell(id int64, value float64) error { return a.TellOutputs(id, []float64{value}) }
+
+// TellOutputs is [AskTell.Tell] with a value for each of [Problem.Outputs], in their order.
+func (a *AskTell) TellOutputs(id int64, outputs []float64) error {
 	defer runtime.KeepAlive(a)
-	return a.desk.settle(id, func(i int) { a.desk.done(i, value) })
+	if len(outputs) != a.desk.width {
+		return fmt.Errorf("solver: a query has %d outputs, but %d were told", a.desk.width, len(outputs))
+	}
+	return a.desk.settle(id, func(i int) { a.desk.list.Answer(i, outputs) })
 }
 
 // Fail takes the place of [AskTell.Tell] for a query that has no value. The run treats
@@ -88,8 +95,8 @@ func (a *AskTell) Fail(id int64, cause error) error {
 	defer runtime.KeepAlive(a)
 	d, cause := a.desk, cmp.Or(cause, errors.New("the query failed"))
 	return d.settle(id, func(i int) {
-		if tolerant, ok := d.list.(probe.Tolerant); ok {
-			tolerant.Fail(i, cause)
+		if d.list.Fail != nil {
+			d.list.Fail(i, cause)
 		} else {
 			d.fatal = cause
 		}
@@ -111,9 +118,9 @@ type desk struct {
 	mu      sync.Mutex
 	changed sync.Cond
 
-	list  probe.List // nil outside Evaluate
-	done  func(i int, value float64)
-	first int64 // the ID of the list's first probe
+	width int            // the numbers in an answer
+	list  *relay.Request // nil outside Evaluate
+	first int64          // the ID of the list's first probe
 	told  []bool
 	left  int
 	fatal error // why the list cannot be finished
@@ -132,7 +139,7 @@ func (d *desk) Evaluate(ctx context.Context, list probe.List, done func(i int, v
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.first += int64(len(d.told))
-	d.list, d.done, d.told, d.left = list, done, make([]bool, list.Len()), list.Len()
+	d.list, d.told, d.left = new(relay.Receive(list, done)), make([]bool, list.Len()), list.Len()
 	d.changed.Broadcast()
 	for d.asking() && ctx.Err() == nil {
 		d.changed.Wait()

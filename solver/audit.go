@@ -52,7 +52,7 @@ func (a Audit) String() string {
 }
 
 // explained gives the reason for an audit that was not made.
-func (a Audit) explained(p Problem, o Options) Audit {
+func (a Audit) explained(p *posed, o Options) Audit {
 	switch {
 	case a.Done || len(p.Y0) == 0 && !p.WorstSample:
 	case o.Method != autoMethod:

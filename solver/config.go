@@ -3,7 +3,6 @@ package solver
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -20,15 +19,15 @@ import (
 // The default budget is the larger of defaultQueries and so many refreshes.
 const defaultQueries, defaultRefreshes, mostQueries = 1e7, 100, 1e18
 
-// newRun checks its arguments, and begins a run that the caller must close.
-func newRun(ctx context.Context, p Problem, o Options) (r *run.Run, reads support.Summary, err error) {
+// newRun begins a run that the caller must close.
+func newRun(ctx context.Context, p *posed, o Options) (r *run.Run, reads support.Summary, err error) {
 	defer eval.Recover(&err)
-	if err := errors.Join(p.validate(), o.validate(p)); err != nil {
-		return nil, reads, err
-	}
 	c := run.Config{
-		Objective: eval.Objective{F: p.F, Batch: p.Batch, Pool: p.Pool, Sweep: p.Sweep, Support: p.Support, DimX: len(p.X0), DimY: len(p.Y0)},
-		Start:     slices.Concat(p.X0, p.Y0), XSet: p.XSet, YSet: p.YSet,
+		Objective: eval.Objective{
+			F: p.F, Batch: p.Batch, Pool: p.Pool, Sweep: p.Sweep, Support: p.Support,
+			DimX: len(p.X0), DimY: len(p.Y0), Goal: p.goal, Variables: p.variables,
+		},
+		Start: slices.Concat(p.X0, p.Y0), XSet: p.XSet, YSet: p.YSet,
 		Seed: o.Seed, Workers: o.Workers, Tolerance: o.Tolerance, StopOnFailure: o.StopOnFailure, Lookahead: o.Lookahead,
 		MaxQueries: o.MaxQueries, MaxIterations: o.Params.Iterations, MaxTime: o.MaxTime,
 	}
@@ -45,6 +44,16 @@ func newRun(ctx context.Context, p Problem, o Options) (r *run.Run, reads suppor
 	return r, reads, err
 }
 
+// newRunInUserUnits is newRun for work that is no search, and so has no use for scales.
+func newRunInUserUnits(ctx context.Context, p Problem, o Options) (*run.Run, support.Summary, error) {
+	p.XVariables, p.YVariables, o.History = nil, nil, History{}
+	s, err := pose(ctx, p, o)
+	if err != nil {
+		return nil, support.Summary{}, err
+	}
+	return newRun(ctx, s, o)
+}
+
 func (p Params) constants() published.Params {
 	return published.Params{
 		StepX: p.StepX, StepY: p.StepY, RadiusX: p.RadiusX, RadiusY: p.RadiusY, BatchX: p.BatchX, BatchY: p.BatchY,
@@ -56,7 +65,7 @@ func (p Params) constants() published.Params {
 
 // course describes the settings that change which queries a run makes, but not its
 // problem. A checkpoint with another course is resumed from its point.
-func course(p Problem, o Options) string {
+func course(p *posed, o Options) string {
 	var text string
 	if p.Concave && o.Method == autoMethod {
 		text += " concave"
@@ -69,7 +78,7 @@ func course(p Problem, o Options) string {
 
 // identity describes the run to a checkpoint. Its keys and values are part of the
 // file format.
-func identity(r *run.Run, p Problem, o Options, reads support.Summary) checkpoint.Identity {
+func identity(r *run.Run, p *posed, o Options, reads support.Summary) checkpoint.Identity {
 	id := checkpoint.Identity{
 		"dimensions": fmt.Sprintf("%d+%d", len(p.X0), len(p.Y0)),
 		"method":     o.Method,
@@ -79,6 +88,10 @@ func identity(r *run.Run, p Problem, o Options, reads support.Summary) checkpoin
 		"x set":      checkpoint.DescribeSet(r.X.Set),
 		"y set":      checkpoint.DescribeSet(r.Y.Set),
 	}
+	if p.goal.Outputs != nil {
+		id["outputs"] = p.goal.Key()
+	}
+	o.Checkpoint.Key += p.variables.Key()
 	if key := o.Checkpoint.aspect(); key != "" {
 		id[checkpoint.Objective] = key
 	}

@@ -30,7 +30,7 @@ func NewEstimator(ctx context.Context, p Problem, o Options) (*Estimator, error)
 	if o.MaxQueries == 0 {
 		o.MaxQueries = math.MaxInt64
 	}
-	r, _, err := newRun(ctx, p, o)
+	r, _, err := newRunInUserUnits(ctx, p, o)
 	if err != nil {
 		return nil, fmt.Errorf("solver: %w", err)
 	}

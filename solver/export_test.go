@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 
+	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/published"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/support"
@@ -18,7 +19,7 @@ func StateLayout() (fields []string) {
 	var walk func(path string, t reflect.Type)
 	walk = func(path string, t reflect.Type) {
 		switch t.Kind() {
-		case reflect.Pointer, reflect.Slice:
+		case reflect.Pointer, reflect.Slice, reflect.Map:
 			walk(path+"/"+t.Kind().String(), t.Elem())
 		case reflect.Struct:
 			for f := range t.Fields() {
@@ -31,20 +32,26 @@ func StateLayout() (fields []string) {
 		}
 	}
 	walk("state", reflect.TypeFor[run.State]())
-	r, _, err := newRun(context.Background(), Problem{F: func(_, _ []float64, _ uint64) float64 { return 0 }, X0: []float64{0}}, Options{})
+	walk("cache", reflect.TypeFor[objective.Cache]())
+	p := &posed{Problem: Problem{F: func(_, _ []float64, _ uint64) float64 { return 0 }, X0: []float64{0}}}
+	r, _, err := newRun(context.Background(), p, Options{})
 	if err != nil {
 		panic(err)
 	}
 	defer r.Close()
 	for _, name := range append(Methods(), published.Minimizer) {
-		walk(name, reflect.TypeOf(newMethod(r, Problem{}, Options{Method: name}, support.Summary{})))
+		walk(name, reflect.TypeOf(newMethod(r, p, Options{Method: name}, support.Summary{})))
 	}
 	return fields
 }
 
 // SolveFromSnapshots is Solve with the method rebuilt from a snapshot before each
 // iteration, so that any state that a snapshot misses is lost.
-func SolveFromSnapshots(ctx context.Context, p Problem, o Options) (Result, error) {
+func SolveFromSnapshots(ctx context.Context, stated Problem, o Options) (Result, error) {
+	p, err := pose(ctx, stated, o)
+	if err != nil {
+		return Result{}, err
+	}
 	r, reads, err := newRun(ctx, p, o)
 	if err != nil {
 		return Result{}, err

@@ -22,8 +22,8 @@ type Options struct {
 	// a tight one from the scale of the problem.
 	Tolerance float64
 
-	// Target, if not nil, ends the run with StopTarget once the value is at most
-	// this, and the audit has found no worse case. Only auto takes it.
+	// Target, if not nil, ends the run with StopTarget once the value is as good as
+	// this, the requirements hold, and the audit has found no worse case. Only auto takes it.
 	Target *float64
 
 	// Starts is the number of starts in x's set from which auto runs, one after
@@ -40,7 +40,7 @@ type Options struct {
 	// for more than queries. Unlike Workers, it changes the result. Zero means one.
 	Lookahead int
 
-	// Workers is the number of goroutines that call F or Batch. Zero means one.
+	// Workers is the number of goroutines that call F, Batch or Evaluate. Zero means one.
 	// It never changes the result.
 	Workers int
 
@@ -50,6 +50,9 @@ type Options struct {
 
 	// Checkpoint makes the run resumable.
 	Checkpoint Checkpoint
+
+	// History records the queries, and answers those that were paid for before.
+	History History
 
 	// Params holds the constants of the published methods. The auto method
 	// takes only Iterations.
@@ -71,6 +74,22 @@ type Checkpoint struct {
 	// the data, say, or a command line. A file with another key, start, set,
 	// method, seed or parameter is refused.
 	Key string
+}
+
+// History names a CSV file with a row for each query. A run pays for none that the
+// file holds, and has the bits of a run without it. It is for a slow objective: Batch
+// then gets one probe at a time, and Sweep none.
+type History struct {
+	// Path is the file. Empty means no history.
+	Path string
+
+	// Key identifies the objective, as [Checkpoint.Key] does. Rows of another key are
+	// used only if two of their queries, when asked again, still give the same values.
+	Key string
+
+	// FromBest starts the run from the best point of the file, if it has one within the
+	// bounds. That moves the start, so it does not go with a checkpoint.
+	FromBest bool
 }
 
 // Params holds the constants of the published methods. A zero field takes the

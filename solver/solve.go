@@ -2,7 +2,8 @@
 //
 // [Solve] looks for a local minimum of Φ(x) = max over y of f(x, y), where f is the
 // mean of F(x, y, sample). The default method needs no tuning, searches y for the
-// true worst case, and copes with kinks, noise and failed values. The others want
+// true worst case, and copes with kinks, noise and failed values. It also takes
+// several outputs, with requirements that hold in the worst case. The others want
 // an f that is smooth and strongly concave in y. They are ZO-VRGDA (Xu, Wang,
 // Liang and Poor, "Gradient Free Minimax Optimization: Variance Reduction and
 // Faster Convergence") and its rivals, as published.
@@ -45,11 +46,14 @@ func checkMethod(name string, hasY bool) error {
 	return nil
 }
 
-func newMethod(r *run.Run, p Problem, o Options, reads support.Summary) run.Method {
-	if o.Method == autoMethod {
-		return auto.New(r, auto.Options{Concave: p.Concave, WorstSample: p.WorstSample, Starts: o.Starts, Target: o.Target, ReadsY: reads.ReadsY})
+func newMethod(r *run.Run, p *posed, o Options, reads support.Summary) run.Method {
+	if o.Method != autoMethod {
+		return published.New(o.Method, r, o.Params.constants())
 	}
-	return published.New(o.Method, r, o.Params.constants())
+	if o.Target != nil {
+		o.Target = new(p.goal.Restored(*o.Target))
+	}
+	return auto.New(r, auto.Options{Concave: p.Concave, WorstSample: p.WorstSample, Starts: o.Starts, Target: o.Target, ReadsY: reads.ReadsY})
 }
 
 // Solve solves a problem. A spent budget is a reason to stop, not an error. If
@@ -67,10 +71,17 @@ func Solve(ctx context.Context, p Problem, o Options) (Result, error) {
 		}
 		defer unlock()
 	}
-	res, err := solve(ctx, p, o, false)
+	s, err := pose(ctx, p, o)
+	if err != nil {
+		return Result{Stop: StopFailed}, fmt.Errorf("solver: %w", err)
+	}
+	res, err := solve(ctx, s, o, false)
 	if errors.Is(err, eval.ErrJournal) {
 		// Other code wrote the checkpoint, in a way that its revision does not show.
-		res, err = solve(ctx, p, o, true)
+		res, err = solve(ctx, s, o, true)
+	}
+	if unsaved := s.close(); unsaved != nil {
+		err = errors.Join(err, unsaved)
 	}
 	if err != nil && res.Stop != StopCanceled {
 		err = fmt.Errorf("solver: %w", err)
@@ -79,7 +90,7 @@ func Solve(ctx context.Context, p Problem, o Options) (Result, error) {
 }
 
 // solve takes only the point from a checkpoint if pointOnly is set.
-func solve(ctx context.Context, p Problem, o Options, pointOnly bool) (Result, error) {
+func solve(ctx context.Context, p *posed, o Options, pointOnly bool) (Result, error) {
 	began := time.Now()
 	r, reads, err := newRun(ctx, p, o)
 	if err != nil {
@@ -95,7 +106,7 @@ func solve(ctx context.Context, p Problem, o Options, pointOnly bool) (Result, e
 	}
 	stop, err := r.Drive(m, func() {
 		if o.Progress != nil {
-			o.Progress(progressOf(r, time.Since(began)))
+			o.Progress(progressOf(r, p, time.Since(began)))
 		}
 	})
 	return resultOf(r, stop, p, o), err

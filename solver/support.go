@@ -25,7 +25,7 @@ func CheckSupport(ctx context.Context, p Problem) (err error) {
 	if p.Support == nil {
 		return errors.New("the problem declares no supports")
 	}
-	r, _, err := newRun(ctx, p, Options{MaxQueries: math.MaxInt64})
+	r, _, err := newRunInUserUnits(ctx, p, Options{MaxQueries: math.MaxInt64})
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,18 +13,22 @@ import (
 
 func (p *Problem) validate() error {
 	forms := 0
-	for _, set := range []bool{p.F != nil, p.Batch != nil, p.Pool != nil} {
+	for _, set := range []bool{p.F != nil, p.Batch != nil, p.Evaluate != nil, p.Pool != nil} {
 		if set {
 			forms++
 		}
 	}
 	switch {
 	case forms == 0:
-		return errors.New("the problem has no objective: set F, Batch or Pool")
+		return errors.New("the problem has no objective: set F, Batch, Evaluate or Pool")
 	case forms > 1:
-		return errors.New("the problem has more than one of F, Batch and Pool")
-	case p.Sweep != nil && p.Pool != nil:
-		return errors.New("the problem has Sweep and Pool, but Sweep goes with F or Batch")
+		return errors.New("the problem has more than one of F, Batch, Evaluate and Pool")
+	case p.Sweep != nil && p.F == nil && p.Batch == nil:
+		return errors.New("the problem has Sweep and Pool or Evaluate, but Sweep goes with F or Batch")
+	case len(p.Outputs) > 0 && (p.F != nil || p.Batch != nil):
+		return errors.New("the problem names its outputs, so it needs Evaluate or Pool")
+	case len(p.Outputs) == 0 && p.Evaluate != nil:
+		return errors.New("the problem has Evaluate, but Outputs names nothing for it to write")
 	case len(p.X0) == 0:
 		return errors.New("the start X0 is empty")
 	case !convex.Finite(p.X0):
@@ -37,11 +42,32 @@ func (p *Problem) validate() error {
 	case p.WorstSample && len(p.X0) > bundle.MaxVariables:
 		return fmt.Errorf("x has %d coordinates, and the worst sample is limited to %d", len(p.X0), bundle.MaxVariables)
 	}
+	return p.validateSets()
+}
+
+func (p *Problem) validateSets() error {
 	if err := convex.Check(p.XSet, len(p.X0)); err != nil {
 		return fmt.Errorf("XSet: %w", err)
 	}
 	if err := convex.Check(p.YSet, len(p.Y0)); err != nil {
 		return fmt.Errorf("YSet: %w", err)
+	}
+	return nil
+}
+
+// validateGoal refuses several outputs where their worst cases cannot be kept apart.
+func (s *posed) validateGoal(o Options) error {
+	published := o.Method != autoMethod && o.Method != ""
+	switch {
+	case !s.goal.Several():
+	case published && s.goal.HasRequirements():
+		return fmt.Errorf("requirements need the auto method: %s runs as published, and its steps know only one value and the sets of x and y", o.Method)
+	case published && cmp.Or(s.Samples, 1) != 1:
+		return fmt.Errorf("the worst of several means needs the auto method: %s would take the mean of the worst", o.Method)
+	case s.Samples == Online || s.Support != nil:
+		return errors.New("requirements, and an objective of several outputs, need each output's whole mean: give a count of samples, and no supports")
+	case len(s.X0) > bundle.MaxVariables:
+		return fmt.Errorf("x has %d coordinates, and several outputs are limited to %d", len(s.X0), bundle.MaxVariables)
 	}
 	return nil
 }
@@ -71,6 +97,10 @@ func (o *Options) validate(p Problem) error {
 		return fmt.Errorf("the number of workers is %d, outside 0 to %d", o.Workers, maxWorkers)
 	case !(o.Tolerance >= 0):
 		return fmt.Errorf("the tolerance is %g; it must be 0 or more", o.Tolerance)
+	case o.History.FromBest && o.History.Path == "":
+		return errors.New("a start from the best point needs a history")
+	case o.History.FromBest && o.Checkpoint.Path != "":
+		return errors.New("a start from the best point moves the start, which a checkpoint fixes; the history alone loses no query")
 	case o.Checkpoint.Every < 0:
 		return fmt.Errorf("the time between checkpoints is negative: %v", o.Checkpoint.Every)
 	}

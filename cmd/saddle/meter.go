@@ -72,8 +72,19 @@ func (m *meter) line(elapsed time.Duration) string {
 	} else if m.latest != nil {
 		parts = append(parts, fmt.Sprintf("last answer %.7g", *m.latest))
 	}
+	if p.HasValue && !p.Feasible && len(p.Outputs) > 0 {
+		parts = append(parts, "infeasible")
+	}
 	if p.Phase != "" {
 		parts = append(parts, string(p.Phase))
+	}
+	for _, o := range p.Outputs {
+		switch {
+		case o.Required && o.Binding:
+			parts = append(parts, fmt.Sprintf("%s %.4g (%+.1g, binds)", o.Name, o.Worst, o.Margin))
+		case o.Required:
+			parts = append(parts, fmt.Sprintf("%s %.4g (%+.1g)", o.Name, o.Worst, o.Margin))
+		}
 	}
 	if finite(p.Stationarity) != nil {
 		parts = append(parts, fmt.Sprintf("stationarity %.1e", p.Stationarity))
@@ -133,11 +144,17 @@ type meteredPool struct {
 }
 
 func (p meteredPool) Evaluate(ctx context.Context, list probe.List, done func(i int, value float64)) error {
-	return p.pool.Evaluate(ctx, relay.List(list, list, func(i int, _ error) int {
-		p.meter.failed()
-		return i
-	}), func(i int, value float64) {
-		p.meter.answered(value)
-		done(i, value)
-	})
+	asked := relay.Receive(list, done)
+	counted := asked
+	counted.Answer = func(i int, outputs []float64) {
+		p.meter.answered(outputs[0])
+		asked.Answer(i, outputs)
+	}
+	if asked.Fail != nil {
+		counted.Fail = func(i int, cause error) {
+			p.meter.failed()
+			asked.Fail(i, cause)
+		}
+	}
+	return counted.Send(ctx, p.pool)
 }

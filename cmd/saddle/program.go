@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -30,6 +32,7 @@ const (
 type programFlags struct {
 	options    program.Options
 	templates  []string
+	outputs    []string
 	restarts   int
 	showStderr bool
 
@@ -42,12 +45,31 @@ func (f *programFlags) register(cmd *cobra.Command) {
 	f.objective.StringArrayVar(&f.templates, "template", nil, "fill each {{name}} of this `FILE`, and run PROGRAM on it in a fresh folder; may be repeated")
 	f.objective.Var(checked[*regexp.Regexp]{&f.options.Match, "REGEXP", parsePattern}, "match", "the value is the first group of the last match in the output")
 	f.objective.Var(pathValue(&f.options.OutputFile), "output-file", "with --template, read this file of the folder in place of stdout")
+	f.objective.Func("output", "PROGRAM gives an output of this `NAME`, or NAME=REGEXP with a pattern as for --match; may be repeated", f.addOutput)
 	f.set.BoolVar(&f.options.Once, "once", false, "start PROGRAM anew for each query, and take the last line of its output")
 	f.set.Var(durationValue(&f.options.Timeout), "timeout", "treat a query that takes longer as a crash (default: no limit)")
 	f.set.Var(wholeValue(&f.restarts, 0), "restarts", "try a query N more times after a crash (default 1, or 5 where a failure ends the run)")
 	f.set.BoolVar(&f.showStderr, "show-stderr", false, "pass on all that PROGRAM writes to stderr")
 	cmd.Flags().AddFlagSet(f.objective)
 	cmd.Flags().AddFlagSet(f.set)
+}
+
+func (f *programFlags) addOutput(text string) error {
+	name, pattern, hasPattern := strings.Cut(text, "=")
+	if !hasPattern {
+		names, err := parseNames(text)
+		f.outputs = append(f.outputs, names...)
+		return err
+	}
+	if name = strings.TrimSpace(name); f.options.Patterns[name] != nil {
+		return fmt.Errorf("%s has a pattern already", name)
+	}
+	compiled, err := parsePattern(pattern)
+	if f.options.Patterns == nil {
+		f.options.Patterns = map[string]*regexp.Regexp{}
+	}
+	f.outputs, f.options.Patterns[name] = append(f.outputs, name), compiled
+	return err
 }
 
 // parsePattern reads a pattern in which ^ and $ match at each line.
@@ -86,6 +108,9 @@ func (f *programFlags) key(command []string) string {
 	if f.options.Match != nil {
 		key += fmt.Sprintf(" match %q", f.options.Match)
 	}
+	for _, name := range slices.Sorted(maps.Keys(f.options.Patterns)) {
+		key += fmt.Sprintf(" output %q %q", name, f.options.Patterns[name])
+	}
 	return key
 }
 
@@ -122,7 +147,7 @@ func commandKey(command []string) string {
 
 // inFlags rewords a message of package program, which names its options.
 var inFlags = strings.NewReplacer(
-	"Options.Once", "--once", "Options.Timeout", "--timeout", "Options.Match", "--match",
+	"Options.Once", "--once", "Options.Timeout", "--timeout", "Options.Match", "--match", "Options.Patterns", "--output NAME=REGEXP",
 	"Options.Restarts", "--restarts", "Options.Retries", "--restarts",
 ).Replace
 

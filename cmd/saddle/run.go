@@ -157,6 +157,8 @@ func (f *runFlags) execute(cmd *cobra.Command, j job) (*finishedRun, error) {
 	options.Progress = func(p solver.Progress) {
 		if !begun && noCheckpoint == nil { // only now has the file been accepted
 			cmd.PrintErrf("resuming from %s\n", options.Checkpoint.Path)
+		} else if !begun {
+			announceStart(cmd.ErrOrStderr(), options.History, p)
 		}
 		// A long phase, such as the audit, must be drawn from where it began.
 		due := r.trace.Due(p.Queries) || p.Phase != phase && j.traced != nil
@@ -233,6 +235,7 @@ var stopPhrases = map[solver.Stop]string{
 	solver.StopPrecision:  "stopped where rounding or noise hides any further progress",
 	solver.StopTarget:     "reached --target",
 	solver.StopUnverified: "could not vouch for the worst case",
+	solver.StopInfeasible: "found no design that meets the requirements",
 	solver.StopFlat:       "found that nothing it tried changed the value",
 	solver.StopUnbounded:  "found the problem unbounded",
 	solver.StopCanceled:   "was interrupted",

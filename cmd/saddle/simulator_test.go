@@ -4,7 +4,6 @@ import (
 	"encoding/csv"
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"os"
@@ -124,15 +123,6 @@ func TestLogScalesKeepTheUsersUnits(t *testing.T) {
 
 	saddle(t, "", solveLine("--x0 1e-5,10,0 "+flags, inLoop(t, "nan"))...).want(t, exitFailure, "C = ", "V = ", "y0 = ")
 	saddle(t, "", solveLine("--x0 1e-5,10,0 --restarts 0 --stop-on-failure "+flags, inLoop(t, "1/0"))...).want(t, exitFailure, "C = ", "R = 10")
-}
-
-func TestRewordRestoresUnits(t *testing.T) {
-	v := variables{x: side{names: []string{"R", "V"}, named: true, start: []float64{1e4, 0}, log: []int{0}}}
-	v.pose(&new(solveFlags).problem)
-	got := v.reword(fmt.Errorf("F is NaN at sample 0, x = [0 -2] and 3 more, y = []: %w", io.EOF))
-	if want := "F is NaN at sample 0, R = 10000, V = -2 and 3 more: EOF"; got.Error() != want {
-		t.Errorf("got %q, want %q", got, want)
-	}
 }
 
 func TestATighterTolerancePaysOnlyForNewQueries(t *testing.T) {

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/logscale"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/probe"
 	"github.com/saddle/saddle/solver/program"
@@ -21,7 +20,7 @@ type solveFlags struct {
 	names   nameFlags
 	problem solver.Problem
 	online  bool
-	history historyFlags
+	goal    goalFlags
 	program programFlags
 	nats    natsFlags
 	run     runFlags
@@ -50,14 +49,16 @@ func solveCommand() *cobra.Command {
 	problem.BoolVar(&f.problem.WorstSample, "worst-sample", false, "take the largest of the --samples, not their mean")
 	problem.BoolVar(&f.problem.Concave, "concave", false, "the value is known to be concave in y, so skip the search for other maxima")
 
+	f.goal.register(problem)
+
 	search, o := newFlagSet("search"), &f.run.options
-	search.Var(optionalValue(&o.Target), "target", "stop once the audited value is at most this")
+	search.Var(optionalValue(&o.Target), "target", "stop once the audited value is as good as this, and the requirements hold")
 	search.Var(countValue(&o.Starts), "starts", "run from N starts within --x-bounds, the first of them --x0, and keep the best")
 	search.Var(countValue(&o.Lookahead), "lookahead", "ask for N points at once where one would do, to keep many workers busy; changes the result")
 	search.BoolVar(&o.StopOnFailure, "stop-on-failure", false, "end the run at a query that fails, in place of stepping around it")
 
 	record := newFlagSet("record")
-	f.history.register(record)
+	historyFlags(record, &o.History)
 
 	cmd.Flags().AddFlagSet(problem)
 	cmd.Flags().AddFlagSet(search)
@@ -84,18 +85,12 @@ func (f *solveFlags) solve(cmd *cobra.Command, command []string) (err error) {
 		return err
 	}
 	objective := cmp.Or(f.program.key(command), "queue "+f.nats.queue)
-	history, err := f.history.open(cmd.ErrOrStderr(), v, objective, f.problem.WorstSample)
-	if err != nil {
-		return err
-	}
-	if history != nil {
-		defer func() { err = errors.Join(err, history.Close()) }()
-	}
 	pool, closePool, err := f.open(cmd, command)
 	if err != nil {
 		return err
 	}
-	f.run.options.Checkpoint.Key = objective + v.x.key("x") + v.y.key("y")
+	f.problem.Pool = meteredPool{pool, &f.run.meter}
+	f.run.options.Checkpoint.Key, f.run.options.History.Key = objective, objective
 
 	var closeErr error
 	picture := newPicture(cmp.Or(strings.Join(command, " "), objective), v)
@@ -104,16 +99,10 @@ func (f *solveFlags) solve(cmd *cobra.Command, command []string) (err error) {
 		traced:     picture.add,
 		solve: func(ctx context.Context, o solver.Options) (solver.Result, error) {
 			defer func() { closeErr = closePool() }() // while signals are still caught
-			if history == nil {
-				return f.search(ctx, v, pool, o)
-			}
-			if err := history.Verify(ctx, pool); err != nil {
-				return solver.Result{}, err
-			}
-			return f.search(ctx, v, history.Wrap(pool), o)
+			return solver.Solve(ctx, f.problem, o)
 		},
 	})
-	found := solution{run.Result, v, f.problem.WorstSample}
+	found := solution{run.Result, v, f.problem.WorstSample, &f.goal}
 	picture.finish(run, found)
 	if err != nil {
 		if run.Iterations == 0 && !run.HasValue {
@@ -124,35 +113,13 @@ func (f *solveFlags) solve(cmd *cobra.Command, command []string) (err error) {
 	}
 	found.warn(cmd.ErrOrStderr())
 	run.summarise(cmd.ErrOrStderr())
-	f.history.summarise(cmd.ErrOrStderr(), history, run.Queries)
+	summariseHistory(cmd.ErrOrStderr(), f.run.options.History, run.Result)
 	if f.run.json {
 		err = printJSON(cmd.OutOrStdout(), found.report(run.report()))
 	} else {
 		err = found.print(cmd.OutOrStdout())
 	}
 	return errors.Join(err, closeErr, run.saveTrace())
-}
-
-// search runs the solver on a pool. All that comes out is in the user's units.
-func (f *solveFlags) search(ctx context.Context, v *variables, pool probe.Pool, o solver.Options) (solver.Result, error) {
-	problem := f.problem
-	v.pose(&problem)
-	problem.Pool = logscale.Pool{Pool: meteredPool{pool, &f.run.meter}, X: v.xAxes, Y: v.yAxes}
-	report := o.Progress
-	o.Progress = func(p solver.Progress) {
-		p.X, p.Y = restored(v.xAxes, p.X), restored(v.yAxes, p.Y)
-		report(p)
-	}
-	res, err := solver.Solve(ctx, problem, o)
-	res.X, res.Y = restored(v.xAxes, res.X), restored(v.yAxes, res.Y)
-	for i, c := range res.WorstCases {
-		res.WorstCases[i].Y = restored(v.yAxes, c.Y)
-	}
-	if err == nil && (v.xAxes.RanOff(res.X) || v.yAxes.RanOff(res.Y)) {
-		res.Stop, res.Converged = solver.StopUnbounded, false
-	}
-	res.LastFailure = v.reword(res.LastFailure)
-	return res, v.reword(err)
 }
 
 func (f *solveFlags) check(cmd *cobra.Command, command []string) error {
@@ -162,7 +129,7 @@ func (f *solveFlags) check(cmd *cobra.Command, command []string) error {
 			return misuse("--%s is empty; leave it out if there is none", name)
 		}
 	}
-	for _, name := range []string{"worst-sample", "target", "starts", "lookahead"} {
+	for _, name := range []string{"worst-sample", "target", "starts", "lookahead", "require"} {
 		if method := cmp.Or(f.run.options.Method, autoMethod); cmd.Flag(name).Changed && method != autoMethod {
 			return misuse("--%s needs --method auto, as %s runs as published", name, method)
 		}
@@ -170,7 +137,9 @@ func (f *solveFlags) check(cmd *cobra.Command, command []string) error {
 	distributed := cmd.Flags().Changed("nats")
 	natsFlag, programFlag := changedFlag(f.nats.set), changedFlag(f.program.set)
 	if len(command) == 0 { // with PROGRAM, these tell a worker that runs another
-		programFlag = cmp.Or(programFlag, changedFlag(f.program.objective))
+		if flag := changedFlag(f.program.objective); flag != "output" || f.program.options.Patterns != nil {
+			programFlag = cmp.Or(programFlag, flag)
+		}
 	}
 	switch {
 	case f.x.start == "":
@@ -187,12 +156,12 @@ func (f *solveFlags) check(cmd *cobra.Command, command []string) error {
 		return misuse("no PROGRAM is given; put it after --, or pass --nats")
 	case distributed && programFlag != "":
 		return misuse("with --nats the workers run PROGRAM, so give --%s to saddle worker", programFlag)
-	case f.history.fromBest && f.history.path == "":
+	case f.run.options.History.FromBest && f.run.options.History.Path == "":
 		return misuse("--from-best needs --history")
-	case f.history.fromBest && f.run.options.Checkpoint.Path != "":
+	case f.run.options.History.FromBest && f.run.options.Checkpoint.Path != "":
 		return misuse("--from-best moves the start, which a --checkpoint fixes; leave the checkpoint out, as the history loses no query")
 	}
-	return f.run.check(f.inputs(command), namedFile{"--history", f.history.path})
+	return f.run.check(f.inputs(command), namedFile{"--history", f.run.options.History.Path})
 }
 
 // inputs returns the files that the command line may read.
@@ -245,8 +214,18 @@ func (f *solveFlags) load() (*variables, error) {
 		return nil, misuse("--y-log: %w", err)
 	}
 
+	p := &f.problem
+	p.X0, p.XSet, p.XVariables = v.x.pose()
+	p.Y0, p.YSet, p.YVariables = v.y.pose()
+	f.goal.pose(p, f.program.outputs)
+	if len(p.Outputs) > 1 && f.program.options.Match != nil {
+		return nil, misuse("--match finds one value; give each output its own pattern, as in --output 'gain=gain is (\\S+)'")
+	}
 	if f.online {
 		f.problem.Samples = solver.Online
+	}
+	if err := p.Check(); err != nil {
+		return nil, misuseError{err}
 	}
 	if !v.x.named && !v.y.named && len(f.program.templates) == 0 {
 		names = program.Names{} // errors quote the query, which says as much

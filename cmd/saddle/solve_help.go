@@ -16,6 +16,10 @@ const solveHelp = `Solve finds min over x of max over y of the value that PROGRA
     {"x":[1.0,2.0],"y":[0.0],"sample":0}, and answers each with a line that holds
     one number, flushing its output.
 
+A query may give several outputs: lines such as "gain = 20.4", or for a PROGRAM that
+stays alive a JSON object. --minimize or --maximize names the objective, and each
+--require must hold at every y. Each output has its own worst case.
+
 The value need not be smooth, or concave in y. Before the default method says
 "converged", it audits y for a worse case; the report lists the worst cases, and
 says how far y was checked. That is evidence, not proof, and x is a local minimum
@@ -28,6 +32,8 @@ coordinates or a LIST of them, with an empty side left open; or the word simplex
 const solveExamples = `  saddle solve --x0 1,2 --y0 0 -- python3 examples/quadratic.py
   saddle solve --x-names R --x0 1e4 --x-log R --y-names dR --y0 0 --y-bounds -0.05:0.05 \
       --template amp.cir --match 'cost = (\S+)' --history amp.csv -- ngspice -b amp.cir
+  saddle solve --x-names R --x0 1e4 --y-names dR --y0 0 --y-bounds -0.05:0.05 \
+      --minimize power --require 'gain>=20' --template amp.cir -- ngspice -b amp.cir
   saddle solve --x0 @start.txt --x-bounds 0: --once --timeout 10m --checkpoint run.ckpt -- ./simulate
   saddle solve --x0 1,2 --y0 0 --nats nats://127.0.0.1:4222`
 

@@ -6,58 +6,33 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/saddle/saddle/internal/history"
+	"github.com/saddle/saddle/solver"
 )
 
-// historyFlags holds the flags that record a run's queries and reuse them.
-type historyFlags struct {
-	path     string
-	fromBest bool
+func historyFlags(flags *pflag.FlagSet, h *solver.History) {
+	flags.Var(pathValue(&h.Path), "history", "add each query to this CSV file, and pay for none that it holds")
+	flags.BoolVar(&h.FromBest, "from-best", false, "start from the best point of --history, if it has one")
 }
 
-func (f *historyFlags) register(flags *pflag.FlagSet) {
-	flags.Var(pathValue(&f.path), "history", "add each query to this CSV file, and pay for none that it holds")
-	flags.BoolVar(&f.fromBest, "from-best", false, "start from the best point of --history, if it has one")
-}
-
-// open returns the history, or nil if there is none. With --from-best it moves the
-// start of the variables.
-func (f *historyFlags) open(log io.Writer, v *variables, objective string, worstSample bool) (*history.File, error) {
-	if f.path == "" {
-		return nil, nil
-	}
-	dimX := len(v.x.start)
-	objective += fmt.Sprintf(" with %d in x", dimX)
-	h, err := history.Open(f.path, history.Problem{Names: v.names(), DimX: dimX, Objective: objective, Allows: v.allows})
-	if err != nil || !f.fromBest {
-		return h, err
-	}
-	best, err := h.Best(worstSample)
+// announceStart says where --from-best has put the start, given a run's first progress.
+func announceStart(w io.Writer, h solver.History, p solver.Progress) {
 	switch {
-	case err != nil:
-		_ = h.Close() // nothing was written
-		return nil, err
-	case best == nil:
-		fmt.Fprintf(log, "%s has no point within the bounds, so the run starts from --x0\n", f.path)
+	case !h.FromBest:
+	case !p.Recalled.Start:
+		fmt.Fprintf(w, "%s has no point within the bounds, so the run starts from --x0\n", h.Path)
+	case len(p.Y) == 0:
+		fmt.Fprintf(w, "starting from the best point of %s: --x0 %s\n", h.Path, formatList(p.X))
 	default:
-		v.x.start, v.y.start = best[:dimX], best[dimX:]
-		start := "--x0 " + formatList(v.x.start)
-		if len(v.y.start) > 0 {
-			start += " --y0 " + formatList(v.y.start)
-		}
-		fmt.Fprintf(log, "starting from the best point of %s: %s\n", f.path, start)
+		fmt.Fprintf(w, "starting from the best point of %s: --x0 %s --y0 %s\n", h.Path, formatList(p.X), formatList(p.Y))
 	}
-	return h, nil
 }
 
-// summarise says what a history has saved a run of this many queries.
-func (f *historyFlags) summarise(w io.Writer, h *history.File, queries int64) {
-	if h == nil || h.Reused().Queries == 0 {
-		return
+// summariseHistory says what a history has saved a run.
+func summariseHistory(w io.Writer, h solver.History, res solver.Result) {
+	if res.Recalled.Queries > 0 {
+		fmt.Fprintf(w, "%s answered %s of the %s queries\n", h.Path, withCommas(res.Recalled.Queries), withCommas(res.Queries))
 	}
-	reused := h.Reused()
-	fmt.Fprintf(w, "%s answered %s of the %s queries\n", f.path, withCommas(reused.Queries), withCommas(queries))
-	if reused.Failures > 0 {
-		fmt.Fprintf(w, "%s of its answers were failures; to have those tried again, delete their rows\n", withCommas(reused.Failures))
+	if res.Recalled.Failures > 0 {
+		fmt.Fprintf(w, "%s of its answers were failures; to have those tried again, delete their rows\n", withCommas(res.Recalled.Failures))
 	}
 }

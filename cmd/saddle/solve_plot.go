@@ -49,6 +49,11 @@ func (p *picture) finish(run *finishedRun, s solution) {
 	if len(s.NoEffect) > 0 {
 		p.Notes = append(p.Notes, "no effect: "+strings.Join(s.noEffect(), ", "))
 	}
+	rows := s.outputRows()
+	p.OutputColumns = rows[0]
+	for i, o := range s.Outputs {
+		p.Outputs = append(p.Outputs, plot.CaseRow{Cells: rows[1+i], Y: o.Y, Sample: o.Sample})
+	}
 	for _, c := range s.WorstCases {
 		p.WorstCases = append(p.WorstCases, plot.WorstCase(c))
 	}

@@ -14,6 +14,7 @@ type solution struct {
 	solver.Result
 	variables   *variables
 	worstSample bool
+	goal        *goalFlags
 }
 
 // solveReport is the --json result of solve.
@@ -22,14 +23,16 @@ type solveReport struct {
 	Y     []float64 `json:"y"`
 	Value *float64  `json:"value"`
 	runReport
-	XNames     []string     `json:"x_names"`
-	YNames     []string     `json:"y_names"`
-	WorstCases []caseReport `json:"worst_cases"`
-	Audit      *auditReport `json:"audit"`
-	Failures   int64        `json:"failures"`
-	NoEffect   []string     `json:"no_effect"`
-	Noise      float64      `json:"noise"`
-	Kink       bool         `json:"kink"`
+	XNames     []string       `json:"x_names"`
+	YNames     []string       `json:"y_names"`
+	WorstCases []caseReport   `json:"worst_cases"`
+	Audit      *auditReport   `json:"audit"`
+	Failures   int64          `json:"failures"`
+	NoEffect   []string       `json:"no_effect"`
+	Noise      float64        `json:"noise"`
+	Kink       bool           `json:"kink"`
+	Feasible   bool           `json:"feasible"`
+	Outputs    []outputReport `json:"outputs"`
 }
 
 type caseReport struct {
@@ -54,6 +57,7 @@ func (s solution) report(run runReport) solveReport {
 		X: s.X, Y: orEmpty(s.Y), Value: finite(valueIf(s.HasValue, s.Value)), runReport: run,
 		XNames: s.variables.x.names, YNames: orEmpty(s.variables.y.names), WorstCases: []caseReport{},
 		Failures: s.Failures, NoEffect: orEmpty(s.noEffect()), Noise: s.Noise, Kink: s.Kink,
+		Feasible: s.Feasible, Outputs: s.outputReports(),
 	}
 	for _, c := range s.WorstCases {
 		entry := caseReport{Y: orEmpty(c.Y), Value: finite(c.Value)}
@@ -102,6 +106,13 @@ func (s solution) print(w io.Writer) error {
 	if s.Noise > 0 {
 		field("noise", "about %.1g in a value", s.Noise)
 	}
+	if len(s.goal.require) > 0 && s.HasValue {
+		field("feasible", "%s", map[bool]string{true: "yes", false: "no"}[s.Feasible])
+	}
+	if len(s.Outputs) > 0 {
+		field("outputs", "%d", len(s.Outputs))
+		s.listOutputs(&b)
+	}
 	if n := len(s.WorstCases); n > 1 || n > 0 && s.worstSample {
 		field("worst cases", "%d", n)
 		s.listCases(&b)
@@ -141,26 +152,33 @@ func listNamed(b *strings.Builder, s *side, values []float64) {
 // listedVariables is how many variables of y the table of worst cases has room for.
 const listedVariables = 10
 
-// listCases writes a table of the worst cases.
-func (s solution) listCases(b *strings.Builder) {
-	table := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
-	names := s.variables.y.names[:min(len(s.Y), listedVariables)]
-	head := []string{"value"}
+// cornerHead returns the heads of the columns that give a case.
+func (s solution) cornerHead() (head []string) {
 	if s.worstSample {
 		head = append(head, "sample")
 	}
-	if head = append(head, names...); len(names) < len(s.Y) {
-		head = append(head, fmt.Sprintf("(--json has %d more)", len(s.Y)-len(names)))
+	if head = append(head, s.variables.y.names[:min(len(s.Y), listedVariables)]...); len(s.Y) > listedVariables {
+		head = append(head, fmt.Sprintf("(--json has %d more)", len(s.Y)-listedVariables))
 	}
-	fmt.Fprintln(table, "  "+strings.Join(head, "\t"))
+	return head
+}
+
+func (s solution) corner(y []float64, sample uint64, format string) (cells []string) {
+	if s.worstSample {
+		cells = append(cells, fmt.Sprint(sample))
+	}
+	for _, v := range y[:min(len(y), listedVariables)] {
+		cells = append(cells, fmt.Sprintf(format, v))
+	}
+	return cells
+}
+
+// listCases writes a table of the worst cases.
+func (s solution) listCases(b *strings.Builder) {
+	table := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "  value\t"+strings.Join(s.cornerHead(), "\t"))
 	for _, c := range s.WorstCases {
-		if fmt.Fprintf(table, "  %.10g", c.Value); s.worstSample {
-			fmt.Fprintf(table, "\t%d", c.Sample)
-		}
-		for _, v := range c.Y[:len(names)] {
-			fmt.Fprintf(table, "\t%.7g", v)
-		}
-		fmt.Fprintln(table)
+		fmt.Fprintf(table, "  %.10g\t%s\n", c.Value, strings.Join(s.corner(c.Y, c.Sample, "%.7g"), "\t"))
 	}
 	_ = table.Flush()
 }
@@ -173,6 +191,9 @@ func (s solution) warn(w io.Writer) {
 	}
 	if len(s.NoEffect) > 0 {
 		log.warn(fmt.Sprintf("%.200s had no effect on the value; check that the program uses each, and does not round it", strings.Join(s.noEffect(), ", ")))
+	}
+	if s.HasValue && !s.Feasible {
+		log.warn(s.infeasibility())
 	}
 	if s.Stop == solver.StopUnverified {
 		log.warn("the value may be too low: " + s.Audit.Unchecked)

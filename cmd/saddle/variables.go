@@ -3,12 +3,9 @@ package main
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/saddle/saddle/internal/logscale"
 	"github.com/saddle/saddle/solver"
 )
 
@@ -60,18 +57,8 @@ func (s *side) setLog(list string) error {
 		if i < 0 {
 			return fmt.Errorf("no variable is named %.60q; the names are %.200s", name, strings.Join(s.names, ", "))
 		}
-		switch lo, hi := s.bounds(i); {
-		case s.simplex:
-			return fmt.Errorf("%s lies on a simplex, which has no logarithmic scale", name)
-		case s.start[i] <= 0:
-			return fmt.Errorf("%s starts at %v, but must be positive", name, s.start[i])
-		case hi <= 0 || lo < 0 && !math.IsInf(lo, -1):
-			return fmt.Errorf("%s has the bounds %v:%v, but must be positive", name, lo, hi)
-		}
 		s.log = append(s.log, i)
 	}
-	slices.Sort(s.log)
-	s.log = slices.Compact(s.log)
 	return err
 }
 
@@ -86,111 +73,25 @@ func (s *side) bounds(i int) (lo, hi float64) {
 	return s.lo[i], s.hi[i]
 }
 
-// allows reports whether v lies within the bounds.
-func (s *side) allows(v []float64) bool {
-	for i := range v {
-		if lo, hi := s.bounds(i); !(lo <= v[i] && v[i] <= hi) {
-			return false
+// pose returns the side as a problem has it.
+func (s *side) pose() (start []float64, set solver.Set, variables []solver.Variable) {
+	for i, name := range s.names {
+		if !s.named {
+			name = ""
 		}
-	}
-	return !slices.ContainsFunc(s.log, func(i int) bool { return v[i] <= 0 })
-}
-
-// searched returns the side as the solver sees it, and the way back.
-func (s *side) searched() (start []float64, set solver.Set, axes logscale.Axes) {
-	start, lo, hi, axes := slices.Clone(s.start), slices.Clone(s.lo), slices.Clone(s.hi), logscale.Axes{}
-	for _, i := range s.log {
-		low, high := s.bounds(i)
-		axes[i], start[i] = logscale.NewAxis(min(max(start[i], low), high), low, high), 0
-		if lo != nil {
-			lo[i], hi[i] = axes[i].From, axes[i].To
-		}
+		variables = append(variables, solver.Variable{Name: name, Log: slices.Contains(s.log, i)})
 	}
 	switch {
 	case s.simplex:
 		set = solver.Simplex()
-	case lo != nil:
-		set = solver.Box(lo, hi)
+	case s.lo != nil:
+		set = solver.Box(s.lo, s.hi)
 	}
-	return start, set, axes
-}
-
-// key identifies to a checkpoint what the logarithmic scales hide from the solver.
-func (s *side) key(letter string) (key string) {
-	for _, i := range s.log {
-		lo, hi := s.bounds(i)
-		key += fmt.Sprintf(" log %s[%d] from %v in %v:%v", letter, i, s.start[i], lo, hi)
-	}
-	return key
+	return s.start, set, variables
 }
 
 // variables is both sides of a problem.
-type variables struct {
-	x, y side
-	// xAxes and yAxes take the solver's points to the user's units.
-	xAxes, yAxes logscale.Axes
-}
+type variables struct{ x, y side }
 
 // names lists those of x and then of y.
 func (v *variables) names() []string { return slices.Concat(v.x.names, v.y.names) }
-
-// allows reports whether a point, x then y, lies within the bounds.
-func (v *variables) allows(point []float64) bool {
-	return v.x.allows(point[:len(v.x.start)]) && v.y.allows(point[len(v.x.start):])
-}
-
-// pose fills in the start and the sets of a problem.
-func (v *variables) pose(p *solver.Problem) {
-	p.X0, p.XSet, v.xAxes = v.x.searched()
-	p.Y0, p.YSet, v.yAxes = v.y.searched()
-}
-
-// restored returns a vector of the solver in the user's units.
-func restored(axes logscale.Axes, v []float64) []float64 {
-	if len(axes) > 0 {
-		v = slices.Clone(v)
-		axes.Restore(v)
-	}
-	return v
-}
-
-// quotedPoint matches a point in an error of the solver, which cuts long vectors short.
-var quotedPoint = regexp.MustCompile(`\bx = \[([^\]]*)\]( and \d+ more)?, y = \[([^\]]*)\]( and \d+ more)?`)
-
-// reword gives the points in an error of the solver the user's names and units.
-func (v *variables) reword(err error) error {
-	if err == nil || !v.x.named && !v.y.named && len(v.x.log)+len(v.y.log) == 0 {
-		return err
-	}
-	return reworded{err, quotedPoint.ReplaceAllStringFunc(err.Error(), func(point string) string {
-		parts := quotedPoint.FindStringSubmatch(point)
-		text := describeQuoted(v.x.names, v.xAxes, parts[1]) + parts[2]
-		if parts[3] != "" {
-			text += ", " + describeQuoted(v.y.names, v.yAxes, parts[3]) + parts[4]
-		}
-		return text
-	})}
-}
-
-func describeQuoted(names []string, axes logscale.Axes, numbers string) string {
-	items := strings.Fields(numbers)
-	items = items[:min(len(items), len(names))]
-	values := make([]float64, len(items))
-	for i, item := range items {
-		values[i], _ = strconv.ParseFloat(item, 64) // the solver wrote it
-	}
-	axes.Restore(values)
-	for i, value := range values {
-		items[i] = fmt.Sprintf("%s = %v", names[i], value)
-	}
-	return strings.Join(items, ", ")
-}
-
-// reworded is an error with another text.
-type reworded struct {
-	error
-	text string
-}
-
-func (e reworded) Error() string { return e.text }
-func (e reworded) Unwrap() error { return e.error }

@@ -1,27 +1,76 @@
-// Package relay helps a pool that wraps another to pass failures back.
+// Package relay gives the three kinds of [probe.List] one form, for pools and their wrappers.
 package relay
 
-import "github.com/saddle/saddle/solver/probe"
+import (
+	"context"
+	"fmt"
+	"strings"
+	"sync/atomic"
 
-// List returns view, a list made from original, as a [probe.Tolerant] if original
-// is one. A probe of view that fails is given to failed, which returns its index
-// in original. A nil failed means that the two lists have the same order.
-func List(original, view probe.List, failed func(i int, cause error) int) probe.List {
-	if owner, ok := original.(probe.Tolerant); ok {
-		return tolerant{view, owner, failed}
-	}
-	return view
-}
+	"github.com/saddle/saddle/solver/probe"
+)
 
-type tolerant struct {
+// Request is one call of a pool.
+type Request struct {
 	probe.List
-	owner  probe.Tolerant
-	failed func(i int, cause error) int
+	// Outputs is nil for a list that wants one unnamed value.
+	Outputs []string
+	// Answer takes a probe's outputs, and does not keep the slice.
+	Answer func(i int, outputs []float64)
+	// Fail is nil if the owner cannot go on without a value. It is set wherever Outputs is.
+	Fail func(i int, cause error)
 }
 
-func (t tolerant) Fail(i int, cause error) {
-	if t.failed != nil {
-		i = t.failed(i, cause)
+// Receive returns the request that the arguments of [probe.Pool.Evaluate] make.
+func Receive(list probe.List, done func(i int, value float64)) Request {
+	r := Request{List: list, Answer: func(i int, outputs []float64) { done(i, outputs[0]) }}
+	if tolerant, ok := list.(probe.Tolerant); ok {
+		r.Fail = tolerant.Fail
 	}
-	t.owner.Fail(i, cause)
+	if multi, ok := list.(probe.Multi); ok {
+		r.Outputs, r.Answer = multi.Outputs(), multi.Done
+	}
+	return r
+}
+
+// Width returns how many numbers answer a probe.
+func (r Request) Width() int { return max(len(r.Outputs), 1) }
+
+// Send has a pool evaluate the request.
+func (r Request) Send(ctx context.Context, pool probe.Pool) error {
+	var list probe.List = plain{r.List}
+	switch {
+	case r.Outputs != nil:
+		list = multi{tolerant{r}}
+	case r.Fail != nil:
+		list = tolerant{r}
+	}
+	if r.Width() == 1 {
+		return pool.Evaluate(ctx, list, func(i int, value float64) { r.Answer(i, []float64{value}) })
+	}
+	var scalar atomic.Bool
+	err := pool.Evaluate(ctx, list, func(int, float64) { scalar.Store(true) })
+	if scalar.Load() {
+		return fmt.Errorf("the pool gives one value for a query, but the problem has the outputs %s", strings.Join(r.Outputs, ", "))
+	}
+	return err
+}
+
+// plain hides any other methods of a list.
+type plain struct{ probe.List }
+
+type tolerant struct{ Request }
+
+func (l tolerant) Fail(i int, cause error) { l.Request.Fail(i, cause) }
+
+type multi struct{ tolerant }
+
+func (l multi) Outputs() []string { return l.Request.Outputs }
+
+func (l multi) Done(i int, outputs []float64) {
+	if len(outputs) != l.Width() {
+		l.Fail(i, fmt.Errorf("the pool gave %d numbers for the outputs %s", len(outputs), strings.Join(l.Outputs(), ", ")))
+		return
+	}
+	l.Answer(i, outputs)
 }

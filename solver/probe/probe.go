@@ -79,6 +79,16 @@ type Tolerant interface {
 	Fail(i int, cause error)
 }
 
+// Multi is the list of a problem that has named outputs.
+type Multi interface {
+	Tolerant
+	// Outputs returns their names. The slice must not be changed.
+	Outputs() []string
+	// Done takes the place of a pool's done, with a value for each output in that order.
+	// It does not keep the slice.
+	Done(i int, outputs []float64)
+}
+
 // Pool evaluates probes outside the solver, and brings its own parallelism.
 type Pool interface {
 	// Evaluate computes F at every probe of the list, and calls done once for
@@ -87,6 +97,6 @@ type Pool interface {
 	// it uses neither the list nor done. The solver makes one call at a time.
 	//
 	// If the list is [Tolerant], a pool may tell it of a probe that failed, and go
-	// on with the others.
+	// on with the others. A pool that does not know [Multi] can serve one output only.
 	Evaluate(ctx context.Context, list List, done func(i int, value float64)) error
 }

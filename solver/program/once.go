@@ -2,6 +2,7 @@ package program
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -35,14 +36,14 @@ func (w *worker) runOnce(ctx context.Context, t *task) error {
 				w.unread = lastLine(w.stdout)
 				return w.finishOnce(t)
 			}
-			w.stdout = appendTail(w.stdout, b, w.pool.outputLimit())
+			w.stdout = appendTail(w.stdout, b, w.pool.outputLimit(t))
 		}
 	}
 }
 
 // outputLimit returns how much of the end of a copy's output is of use.
-func (p *Pool) outputLimit() int {
-	if p.opts.Match != nil || p.stage != nil {
+func (p *Pool) outputLimit(t *task) int {
+	if p.opts.Match != nil || t.list.Outputs != nil || p.stage != nil {
 		return searched
 	}
 	return tailSize
@@ -82,50 +83,44 @@ func (w *worker) finishOnce(t *task) error {
 	if !w.proc.succeeded() {
 		return w.fail(0, failure{what: w.proc.ending(), kind: crashed})
 	}
-	value, f := w.answerOnce()
+	outputs, f := w.answerOnce(t.list.Outputs)
 	if f != nil {
 		f.kind = unreadable
 		return w.fail(0, *f)
 	}
 	w.pool.silence.waited(time.Since(w.watch.since), true)
 	w.drop(0)
-	t.done(w.pending[0], value)
+	t.list.Answer(w.pending[0], outputs)
 	w.pending, w.crashes, w.strikes = w.pending[:0], 0, 0
 	w.tidy()
 	return nil
 }
 
-// answerOnce finds the value in the output of a copy that has exited.
-func (w *worker) answerOnce() (float64, *failure) {
-	o, output, source := &w.pool.opts, w.stdout, "its output"
+// answerOnce finds the outputs in what a copy has left. names is nil for one unnamed value.
+func (w *worker) answerOnce(names []string) (outputs []float64, f *failure) {
+	o, text := &w.pool.opts, report{w.stdout, "its output"}
 	if o.OutputFile != "" {
-		var err error
-		if output, err = readTail(filepath.Join(w.folder, o.OutputFile)); err != nil {
-			return 0, &failure{what: fmt.Sprintf("left no %s to read (%v)", o.OutputFile, innermost(err))}
+		content, err := readTail(filepath.Join(w.folder, o.OutputFile))
+		if err != nil {
+			return nil, &failure{what: fmt.Sprintf("left no %s to read (%v)", o.OutputFile, innermost(err))}
 		}
-		w.unread, source = lastLine(output), o.OutputFile
+		w.unread, text = lastLine(content), report{content, o.OutputFile}
 	}
-	if o.Match == nil {
-		const hint = "end the output with a line that holds one number, or pick the number out with Options.Match"
-		if len(w.unread) == 0 {
-			return 0, &failure{what: "exited without an answer", hint: hint}
+	text.content = bytes.ReplaceAll(text.content, []byte("\r\n"), []byte("\n"))
+	if names == nil {
+		names = []string{""}
+	}
+	outputs = make([]float64, len(names))
+	for k, name := range names {
+		var quoted []byte
+		if outputs[k], quoted, f = text.find(name, cmp.Or(o.Patterns[name], o.Match), len(names) == 1); f != nil {
+			if quoted != nil {
+				w.unread = quoted
+			}
+			return nil, f
 		}
-		if value, ok := parseAnswer(w.unread); ok {
-			return value, nil
-		}
-		return 0, &failure{what: badAnswer(w.unread), hint: hint}
 	}
-
-	matches := o.Match.FindAllSubmatch(bytes.ReplaceAll(output, []byte("\r\n"), []byte("\n")), -1)
-	if len(matches) == 0 {
-		return 0, &failure{what: "wrote nothing in " + source + " that matches the pattern"}
-	}
-	last := matches[len(matches)-1]
-	if value, ok := parseAnswer(last[1]); ok {
-		return value, nil
-	}
-	w.unread = last[0]
-	return 0, &failure{what: "wrote " + shorten(last[1], "%q") + " where the pattern expects a number"}
+	return outputs, nil
 }
 
 // readTail returns as much of the end of a file as is searched.

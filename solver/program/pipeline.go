@@ -103,7 +103,7 @@ func (w *worker) receive(t *task, output []byte, asked inquiry) error {
 	w.unread = append(w.unread, output...)
 	lines := bytes.Count(output, []byte("\n"))
 	if lines == 0 {
-		if len(w.unread) > maxLine {
+		if len(w.unread) > maxLine*t.list.Width() {
 			return w.fail(0, failure{what: badAnswer(w.unread), hint: oneLineHint, kind: unreadable})
 		}
 		return nil
@@ -117,14 +117,14 @@ func (w *worker) receive(t *task, output []byte, asked inquiry) error {
 	}
 	for range lines {
 		line, rest, _ := bytes.Cut(w.unread, []byte("\n"))
-		value, ok := parseAnswer(line)
-		if !ok {
-			return w.fail(0, failure{what: badAnswer(line), hint: oneLineHint, kind: unreadable})
+		outputs, f := readLine(line, t.list.Outputs)
+		if f != nil {
+			return w.fail(0, *f)
 		}
 		if len(w.pending) == 1 && (len(rest) > 0 || len(w.proc.output) > 0) && !w.proc.inputClosed {
 			return w.fail(0, surplus)
 		}
-		t.done(w.pending[0], value)
+		t.list.Answer(w.pending[0], outputs)
 		w.pending, w.unread, w.strikes = w.pending[1:], rest, 0
 		w.ahead = len(w.pending) > 0
 		if w.answers++; w.answers == healthyRun {

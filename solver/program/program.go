@@ -8,6 +8,8 @@
 // one number, and flushes its output. When its input ends, it answers what it
 // has read and exits. Numbers are written so that they round-trip exactly.
 //
+// For a problem with named outputs, an answer is a JSON object with a key for each.
+//
 // A program that reads input files instead is run on a [Template] of them.
 //
 // A [Pool] goes in the Pool field of a solver.Problem.
@@ -27,6 +29,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -49,6 +52,10 @@ type Options struct {
 	// Match, if not nil, finds the answer: it is the first group of the last match
 	// in the final 64 MiB of the output. It implies Once.
 	Match *regexp.Regexp
+
+	// Patterns is Match for named outputs. Under Once, one that has no pattern is
+	// the last line of the form "NAME = number", or a key of a JSON object on the last line.
+	Patterns map[string]*regexp.Regexp
 
 	// OutputFile, if not empty, is a file in the folder of a Template that is read
 	// in place of standard output.
@@ -115,8 +122,13 @@ func New(command []string, opts Options) (*Pool, error) {
 	case opts.OutputFile != "" && (opts.Template == nil || !filepath.IsLocal(opts.OutputFile)):
 		return nil, fmt.Errorf("the output file %s must lie in the folder of a template", opts.OutputFile)
 	}
+	for name, pattern := range opts.Patterns {
+		if pattern == nil || pattern.NumSubexp() == 0 {
+			return nil, fmt.Errorf("the pattern of %s needs a group in parentheses, around the number", name)
+		}
+	}
 	p := &Pool{command: slices.Clone(command), opts: opts, retries: retries, silence: silence{least: leastPatience, reaction: usualReaction}}
-	p.opts.Once = opts.Once || opts.Template != nil || opts.Match != nil
+	p.opts.Once = opts.Once || opts.Template != nil || opts.Match != nil || len(opts.Patterns) > 0
 	var err error
 	if opts.Template != nil {
 		p.opts.Names = opts.Template.names
@@ -147,8 +159,10 @@ func (p *Pool) Evaluate(ctx context.Context, list probe.List, done func(i int, v
 		return fmt.Errorf("template: %w", err)
 	}
 	workers := p.workers[:min(n, len(p.workers))]
-	t := &task{list: list, done: done, share: (n + len(workers) - 1) / len(workers)}
-	t.tolerant, _ = list.(probe.Tolerant)
+	t := &task{list: relay.Receive(list, done), share: (n + len(workers) - 1) / len(workers)}
+	if t.list.Width() > 1 && p.opts.Match != nil {
+		return errors.New("one pattern cannot find several outputs; give each its own")
+	}
 
 	inner, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -213,11 +227,9 @@ func (p *Pool) warnRestart(f *failure) {
 
 // task is one call of Evaluate, shared by the workers.
 type task struct {
-	list     probe.List
-	tolerant probe.Tolerant // list, if it is one
-	done     func(i int, value float64)
-	share    int // one worker's even share of the list
-	next     atomic.Int64
+	list  relay.Request
+	share int // one worker's even share of the list
+	next  atomic.Int64
 }
 
 // claim appends up to n probes that no worker has yet taken.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -62,8 +63,8 @@ func (w *worker) run(ctx context.Context, t *task) error {
 		if len(w.pending) > 0 {
 			w.quote(f, t.list)
 		}
-		if t.tolerant != nil && f.kind != outOfStep {
-			w.blame(t.tolerant, f)
+		if t.list.Fail != nil && f.kind != outOfStep {
+			w.blame(t.list, f)
 		} else if !w.mayRestart(f) {
 			w.keepFolder(f)
 			return f
@@ -98,7 +99,7 @@ func (w *worker) mayRestart(f *failure) bool {
 // blame counts a failure against the oldest probe in hand, and gives that probe
 // up once it has used its retries. A program may read ahead, so a failure among
 // several probes proves nothing: they are then tried one at a time.
-func (w *worker) blame(list probe.Tolerant, f *failure) {
+func (w *worker) blame(list relay.Request, f *failure) {
 	alone := len(w.pending) == 1
 	w.suspects = append(w.suspects, w.pending[1:]...)
 	w.pending = w.pending[:1]

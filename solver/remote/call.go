@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -14,14 +15,12 @@ const overdueAfter = ackWait + 2*beat
 
 // call is the state of one call of Evaluate. The pool's mutex guards it.
 type call struct {
-	list     probe.List
-	tolerant probe.Tolerant // the list, if it is one
-	done     func(i int, value float64)
-	most     int                // probes that fit in a job
-	next     int                // the first probe not yet in a job
-	waiting  map[uint64]*ticket // jobs published and not yet answered, by id
-	again    []uint64           // those of them that want a second opinion, and are yet to be published
-	err      error
+	list    relay.Request
+	most    int                // probes that fit in a job
+	next    int                // the first probe not yet in a job
+	waiting map[uint64]*ticket // jobs published and not yet answered, by id
+	again   []uint64           // those of them that want a second opinion, and are yet to be published
+	err     error
 
 	turns int   // how many times a job has been put on the queue
 	front front // the latest
@@ -44,9 +43,9 @@ type front struct {
 }
 
 func newCall(list probe.List, done func(int, float64), payload int64) (*call, error) {
-	most, err := jobCapacity(list, payload)
-	tolerant, _ := list.(probe.Tolerant)
-	return &call{list: list, tolerant: tolerant, done: done, most: most, waiting: map[uint64]*ticket{}}, err
+	request := relay.Receive(list, done)
+	most, err := jobCapacity(request, payload)
+	return &call{list: request, most: most, waiting: map[uint64]*ticket{}}, err
 }
 
 // cut makes a job of the next n probes.
@@ -96,15 +95,15 @@ func (c *call) lost(emptyAt time.Time) (ids []uint64) {
 // check returns the error, if any, with which a report ends the call.
 func (c *call) check(r report, t *ticket) error {
 	switch {
-	case r.Error != "" && c.tolerant != nil && r.Version == strictReport:
+	case r.Error != "" && c.list.Fail != nil && r.Version == strictReport:
 		return fmt.Errorf("worker %s, whose release of Saddle is too old to go on after a failed query: %s", r.Worker, r.Error)
 	case r.Error != "":
 		return fmt.Errorf("worker %s: %s", r.Worker, r.Error)
-	case r.Version != strictReport && r.Version != tolerantReport:
+	case r.Version < strictReport || r.Version > namedReport:
 		return fmt.Errorf("worker %s reports in format %d, which is unknown: use one version of Saddle", r.Worker, r.Version)
-	case r.Values != nil && len(r.Values) != t.n*word:
+	case r.Values != nil && len(r.Values) != t.n*c.list.Width()*word:
 		return fmt.Errorf("worker %s sent %d values for %d probes", r.Worker, len(r.Values)/word, t.n)
-	case r.Failed != nil && (c.tolerant == nil || len(r.Failed) != (t.n+7)/8):
+	case r.Failed != nil && (c.list.Fail == nil || len(r.Failed) != (t.n+7)/8):
 		return fmt.Errorf("worker %s sent failures that do not fit its job", r.Worker)
 	}
 	return nil
@@ -113,11 +112,15 @@ func (c *call) check(r report, t *ticket) error {
 // settle hands over the values and failures of a checked report.
 func (c *call) settle(r report, t *ticket) {
 	delete(c.waiting, r.Job)
+	outputs := make([]float64, c.list.Width())
 	for i := range t.n {
 		if cause := r.failure(i); cause != nil {
-			c.tolerant.Fail(t.from+i, cause)
-		} else {
-			c.done(t.from+i, floatAt(r.Values, i))
+			c.list.Fail(t.from+i, cause)
+			continue
 		}
+		for k := range outputs {
+			outputs[k] = floatAt(r.Values, i*len(outputs)+k)
+		}
+		c.list.Answer(t.from+i, outputs)
 	}
 }

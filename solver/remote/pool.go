@@ -150,7 +150,7 @@ func (p *Pool) message(c *call, id uint64) *nats.Msg {
 		return nil
 	}
 	m := &nats.Msg{Subject: p.jobs, Data: encodeJob(id, c.list, t.from, t.n)}
-	if c.tolerant != nil {
+	if c.list.Fail != nil {
 		m.Header = tolerantHeader
 	}
 	return m

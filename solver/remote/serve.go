@@ -1,6 +1,7 @@
 package remote
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -13,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -148,7 +150,9 @@ func (w *worker) handle(ctx context.Context, msg jetstream.Msg) {
 		q: w.q, msg: msg, subject: w.q.subject("reports." + run), began: time.Now(),
 		report: report{Version: reportVersion(msg.Headers()), Job: j.id, Worker: w.name, Key: w.q.key},
 	}
-	w.last = l
+	if w.last = l; j.outputs != nil {
+		l.report.Version = namedReport
+	}
 
 	// Asking first spares the work of a duplicate, or of a run that was killed. It
 	// is not worth a round trip if the run has just taken a short job's values.
@@ -190,17 +194,20 @@ func (w *worker) evaluate(ctx context.Context, j job, l *link) error {
 		}
 	})
 
-	var (
-		list   probe.List = j
-		causes []error
-	)
-	if l.report.Version == tolerantReport {
-		causes = make([]error, j.Len())
-		list = tolerantJob{j, causes}
+	var causes []error
+	request := relay.Request{List: j, Outputs: j.outputs}
+	values := make([]byte, j.Len()*request.Width()*word)
+	request.Answer = func(i int, outputs []float64) {
+		for k, v := range outputs {
+			setFloat(values, i*len(outputs)+k, v)
+		}
 	}
-	values := make([]byte, j.Len()*word)
+	if l.report.Version != strictReport {
+		causes = make([]error, j.Len())
+		request.Fail = func(i int, cause error) { causes[i] = cmp.Or(cause, errors.New("the objective failed")) }
+	}
 	start := time.Now()
-	err := w.pool.Evaluate(ctx, list, func(i int, v float64) { setFloat(values, i, v) })
+	err := request.Send(ctx, w.pool)
 	elapsed, abandoned := time.Since(start), ctx.Err() != nil
 	cancel()
 	if !heart.Stop() {

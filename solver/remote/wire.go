@@ -1,7 +1,6 @@
 package remote
 
 import (
-	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -9,35 +8,42 @@ import (
 	"math"
 	"math/bits"
 	"strconv"
+	"strings"
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
 // A job is little-endian 64-bit words: the version, an id, and the lengths of x
 // and y; then the sample, x and y of each probe. Later versions keep the first
 // two words, so that a worker can always say which job it cannot read.
+//
+// Version 2 is for named outputs. Before the probes, it has the length in bytes of their
+// names, and then those with a line end between them.
 const (
-	jobVersion = 1
-	word       = 8
-	jobHeader  = 4 * word
+	plainJob, namedJob = 1, 2
+	word               = 8
+	jobHeader          = 4 * word
 )
 
 // A report has version 1 unless its job came with the NATS header "Saddle-Report: 2",
 // by which a run says that it can go on without some values. A worker that knows
 // only version 1 never looks at the header, so either side may be the older.
+// Version 3 answers a job with named outputs. It is version 2 with a word for each output.
 const (
 	strictReport   = 1
 	tolerantReport = 2
+	namedReport    = 3
 
 	reportHeader = "Saddle-Report"
 	// headerRoom is what that header takes of a payload.
 	headerRoom = int64(len("NATS/1.0\r\n" + reportHeader + ": 2\r\n\r\n"))
 	// reportRoom is enough for a report without its values, failures or error.
 	reportRoom = 384
-	// reportPerProbe is enough for a value and a bit of Failed, in base 64.
-	reportPerProbe = 11
+	// reportPerValue is enough for a value and a bit of Failed, in base 64.
+	reportPerValue = 11
 	// longestCause bounds the text of an error, in characters.
 	longestCause = 8192
 	// jsonPerRune is the most that JSON spends on a character.
@@ -63,7 +69,7 @@ type report struct {
 	Worker  string `json:"worker"`
 	Key     string `json:"key,omitempty"`
 
-	Values []byte `json:"values,omitempty"` // one word for each probe
+	Values []byte `json:"values,omitempty"` // a word for each output of each probe
 	Nanos  int64  `json:"nanos,omitempty"`  // the time they took
 	Error  string `json:"error,omitempty"`
 
@@ -76,7 +82,7 @@ type report struct {
 
 // setFailures records the cause, if any, of each probe, within a payload.
 func (r *report) setFailures(causes []error, payload int64) {
-	room := payload - reportRoom - reportPerProbe*int64(len(causes))
+	room := payload - reportRoom - reportPerValue*int64(max(len(causes), len(r.Values)/word))
 	for i, cause := range causes {
 		if cause == nil {
 			continue
@@ -132,26 +138,39 @@ func probeSize(list probe.List) int64 {
 }
 
 // jobCapacity returns how many probes fit a payload, as a job and as its report.
-func jobCapacity(list probe.List, payload int64) (int, error) {
-	size, fixed := probeSize(list), int64(jobHeader)
-	if _, tolerant := list.(probe.Tolerant); tolerant {
+func jobCapacity(list relay.Request, payload int64) (int, error) {
+	size, fixed, answer := probeSize(list), int64(jobHeader+len(encodeNames(list.Outputs))), int64(reportPerValue*list.Width())
+	if list.Fail != nil {
 		fixed += headerRoom
 	}
-	n := min((payload-fixed)/size, (payload-reportRoom)/reportPerProbe)
+	n := min((payload-fixed)/size, (payload-reportRoom)/answer)
 	if n < 1 {
 		return 0, fmt.Errorf("a probe of %d variables needs messages of %d bytes, and the NATS server allows %d: raise its max_payload",
-			size/word-1, max(size+fixed, reportRoom+reportPerProbe), payload)
+			size/word-1, max(size+fixed, reportRoom+answer), payload)
 	}
 	return int(n), nil
 }
 
+func encodeNames(outputs []string) []byte {
+	if outputs == nil {
+		return nil
+	}
+	names := strings.Join(outputs, "\n")
+	return append(binary.LittleEndian.AppendUint64(nil, uint64(len(names))), names...)
+}
+
 // encodeJob encodes probes from to from+n of a list.
-func encodeJob(id uint64, list probe.List, from, n int) []byte {
+func encodeJob(id uint64, list relay.Request, from, n int) []byte {
 	nx, ny := list.Dims()
 	data := make([]byte, 0, jobHeader+n*(1+nx+ny)*word)
-	for _, w := range []uint64{jobVersion, id, uint64(nx), uint64(ny)} {
+	version := uint64(plainJob)
+	if list.Outputs != nil {
+		version = namedJob
+	}
+	for _, w := range []uint64{version, id, uint64(nx), uint64(ny)} {
 		data = binary.LittleEndian.AppendUint64(data, w)
 	}
+	data = append(data, encodeNames(list.Outputs)...)
 	point := make([]float64, nx+ny)
 	for i := from; i < from+n; i++ {
 		data = binary.LittleEndian.AppendUint64(data, list.Point(i, point[:nx:nx], point[nx:]))
@@ -164,9 +183,10 @@ func encodeJob(id uint64, list probe.List, from, n int) []byte {
 
 // job is an encoded job, read as a [probe.List].
 type job struct {
-	id     uint64
-	nx, ny int
-	probes []byte
+	id      uint64
+	nx, ny  int
+	outputs []string
+	probes  []byte
 }
 
 // decodeJob checks a job. Even with an error, it returns the id if there is one.
@@ -176,17 +196,25 @@ func decodeJob(data []byte) (job, error) {
 		return job{}, errDamaged
 	}
 	j := job{id: wordAt(data, 1)}
-	if v := wordAt(data, 0); v != jobVersion {
-		return j, fmt.Errorf("the job has format %d and the worker reads format %d: use one version of Saddle", v, jobVersion)
+	version := wordAt(data, 0)
+	if version != plainJob && version != namedJob {
+		return j, fmt.Errorf("the job has format %d and the worker reads formats %d and %d: use one version of Saddle", version, plainJob, namedJob)
 	}
-	if len(data) <= jobHeader {
+	if len(data) < jobHeader+word {
 		return j, errDamaged
 	}
-	nx, ny, size := wordAt(data, 2), wordAt(data, 3), uint64(len(data)-jobHeader)
+	rest := data[jobHeader:]
+	if length := wordAt(rest, 0); version == namedJob {
+		if rest = rest[word:]; length >= uint64(len(rest)) {
+			return j, errDamaged
+		}
+		j.outputs, rest = strings.Split(string(rest[:length]), "\n"), rest[length:]
+	}
+	nx, ny, size := wordAt(data, 2), wordAt(data, 3), uint64(len(rest))
 	if nx > size || ny > size || size%((1+nx+ny)*word) != 0 {
 		return j, errDamaged
 	}
-	j.nx, j.ny, j.probes = int(nx), int(ny), data[jobHeader:]
+	j.nx, j.ny, j.probes = int(nx), int(ny), rest
 	return j, nil
 }
 
@@ -202,16 +230,6 @@ func (j job) Point(i int, x, y []float64) uint64 {
 		y[k] = floatAt(j.probes, at+1+j.nx+k)
 	}
 	return wordAt(j.probes, at)
-}
-
-// tolerantJob is a job whose run can go on without some of its values.
-type tolerantJob struct {
-	job
-	causes []error // for each probe
-}
-
-func (j tolerantJob) Fail(i int, cause error) {
-	j.causes[i] = cmp.Or(cause, errors.New("the objective failed"))
 }
 
 func wordAt(data []byte, i int) uint64   { return binary.LittleEndian.Uint64(data[i*word:]) }

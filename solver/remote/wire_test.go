@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
@@ -36,9 +38,9 @@ func TestJobFormat(t *testing.T) {
 
 	_, err = decodeJob(data[:len(data)-word])
 	pooltest.WantError(t, err, "damaged")
-	data[0] = 2
+	data[0] = 3
 	j, err = decodeJob(data)
-	pooltest.WantError(t, err, "format 2")
+	pooltest.WantError(t, err, "format 3")
 	if j.id != 7 {
 		t.Errorf("a job of a later version has id %d, want 7", j.id)
 	}
@@ -70,9 +72,47 @@ func TestReportFormats(t *testing.T) {
 	}
 }
 
+// TestFormatsOfNamedOutputs takes a stored job through a worker's pool, and a stored report to its run.
+func TestFormatsOfNamedOutputs(t *testing.T) {
+	stored, jobErr := os.ReadFile("testdata/job-v2.bin")
+	j, decodeErr := decodeJob(stored)
+	data, reportErr := os.ReadFile("testdata/report-v3.json")
+	var r report
+	if err := errors.Join(jobErr, decodeErr, reportErr, json.Unmarshal(data, &r)); err != nil {
+		t.Fatal(err)
+	}
+	var got []string
+	request := relay.Request{
+		List: j, Outputs: j.outputs,
+		Answer: func(i int, outputs []float64) { got = append(got, fmt.Sprint(i, outputs)) },
+		Fail:   func(i int, cause error) { got = append(got, fmt.Sprint(i, " ", cause)) },
+	}
+	if !bytes.Equal(encodeJob(7, request, 0, 2), stored) {
+		t.Error("the job is written otherwise")
+	}
+	evaluate := func(x, y []float64, _ uint64, out []float64) error {
+		out[0], out[1], out[2] = y[0], 9, x[1]
+		return nil
+	}
+	if err := request.Send(t.Context(), Outputs([]string{"power", "spare", "gain"}, evaluate)); err != nil {
+		t.Fatal(err)
+	}
+	c := &call{list: request, waiting: map[uint64]*ticket{}}
+	c.cut(7, 2)
+	if err := c.check(r, c.waiting[7]); err != nil {
+		t.Fatal(err)
+	}
+	c.settle(r, c.waiting[7])
+	if want := []string{"0 [2 0.5]", "1 [4 -0.5]", "0 worker host/ABCDEF/1: it crashed", "1 [20.5 -3]"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+	pooltest.WantError(t, request.Send(t.Context(), Outputs([]string{"gain"}, evaluate)), `no output "power"`)
+	pooltest.WantError(t, request.Send(t.Context(), Func(pooltest.F)), "the outputs gain, power")
+}
+
 func TestReportFitsThePayload(t *testing.T) {
 	for payload := int64(400); payload < 5000; payload += 97 {
-		most, _ := jobCapacity(pooltest.List{}, payload)
+		most, _ := jobCapacity(relay.Request{List: pooltest.List{}}, payload)
 		for _, n := range []int{1, (most + 1) / 2, most} {
 			for _, text := range []string{"", "a", strings.Repeat("a", 999), strings.Repeat("<é\xff", 99)} {
 				r := report{
@@ -94,7 +134,7 @@ func FuzzDecodeJob(f *testing.F) {
 		f.Add(data[:n])
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if j, err := decodeJob(data); err == nil && !bytes.Equal(encodeJob(j.id, j, 0, j.Len()), data) {
+		if j, err := decodeJob(data); err == nil && !bytes.Equal(encodeJob(j.id, relay.Request{List: j, Outputs: j.outputs}, 0, j.Len()), data) {
 			t.Errorf("%x does not survive decoding and encoding", data)
 		}
 	})

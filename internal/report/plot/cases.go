@@ -23,14 +23,30 @@ type cell struct {
 	fill color.Color // or nil
 }
 
-// worstCases returns a table with a row for each case, in which colour shows where
-// each y lies between its bounds.
+// worstCases returns a table with a row for each case.
 func (r *Run) worstCases() []band {
 	if len(r.WorstCases) == 0 || len(r.Y) == 0 && !r.Sampled {
 		return nil
 	}
-	cases, variables := r.WorstCases[:min(len(r.WorstCases), maxCases)], r.Y[:min(len(r.Y), maxColumns)]
-	head := []cell{{text: "value"}}
+	var rows []CaseRow
+	for _, c := range r.WorstCases {
+		rows = append(rows, CaseRow{[]string{fmt.Sprintf("%.7g", c.Value)}, c.Y, c.Sample})
+	}
+	return r.caseTable("worst cases at the result", "cases", []string{"value"}, rows)
+}
+
+// caseTable returns a table in which colour shows where each y lies between its bounds.
+func (r *Run) caseTable(title, noun string, columns []string, all []CaseRow) []band {
+	if len(all) == 0 {
+		return nil
+	}
+	texts := func(texts []string) (row []cell) {
+		for _, text := range texts {
+			row = append(row, cell{text: clip(text, 20)})
+		}
+		return row
+	}
+	rows, variables, head := all[:min(len(all), maxCases)], r.Y[:min(len(r.Y), maxColumns-len(columns)/2)], texts(columns)
 	if r.Sampled {
 		head = append(head, cell{text: "sample"})
 	}
@@ -38,8 +54,8 @@ func (r *Run) worstCases() []band {
 		head = append(head, cell{text: clip(v.Name, min(20, 130/len(variables)))})
 	}
 	table := [][]cell{head}
-	for _, c := range cases {
-		row := []cell{{text: fmt.Sprintf("%.7g", c.Value)}}
+	for _, c := range rows {
+		row := texts(c.Cells)
 		if r.Sampled {
 			row = append(row, cell{text: strconv.FormatUint(c.Sample, 10)})
 		}
@@ -48,11 +64,11 @@ func (r *Run) worstCases() []band {
 		}
 		table = append(table, row)
 	}
-	text := "worst cases at the result" + firstOf(len(cases), len(r.WorstCases), "cases") + firstOf(len(variables), len(r.Y), "variables")
+	title += firstOf(len(rows), len(all), noun) + firstOf(len(variables), len(r.Y), "variables")
 	if len(variables) > 0 {
-		text += " (blue: at the lower bound, orange: at the upper)"
+		title += " (blue: at the lower bound, orange: at the upper)"
 	}
-	return []band{heading(text), {vg.Length(len(table)) * cellHeight, func(c draw.Canvas) { drawTable(c, table) }}}
+	return []band{heading(title), {vg.Length(len(table)) * cellHeight, func(c draw.Canvas) { drawTable(c, table) }}}
 }
 
 // shade returns the colour of a value: none halfway between the bounds, and full at one.

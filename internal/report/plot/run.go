@@ -28,6 +28,17 @@ type Run struct {
 	// differ in their samples too.
 	WorstCases []WorstCase
 	Sampled    bool
+
+	// Outputs has a row for each named output, whose cells stand under OutputColumns.
+	OutputColumns []string
+	Outputs       []CaseRow
+}
+
+// CaseRow is some words on a y and a sample.
+type CaseRow struct {
+	Cells  []string
+	Y      []float64
+	Sample uint64
 }
 
 // Variable is one coordinate of x or y.
@@ -65,7 +76,7 @@ func (r *Run) Save(path string) error {
 	for _, text := range r.Notes {
 		bands = append(bands, line(clip(text, 180), 10, noteHeight))
 	}
-	bands = slices.Concat(bands, []band{gridBand(Figure{r.convergence()}, 3, panelHeight)},
+	bands = slices.Concat(bands, r.caseTable("the worst case of each output", "outputs", r.OutputColumns, r.Outputs), []band{gridBand(Figure{r.convergence()}, 3, panelHeight)},
 		r.paths("x", r.X), r.paths("y", r.Y), r.worstCases())
 	height := margin
 	for _, b := range bands {

@@ -6,9 +6,9 @@ import (
 	"io"
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/saddle/saddle/internal/atomicfile"
+	"github.com/saddle/saddle/internal/spreadsheet"
 )
 
 // Kind says what the two measures of a trace are.
@@ -72,10 +72,10 @@ func SaveAll(path string, keyColumns []string, traces []Keyed) error {
 		measures = []string{"queries", "value", "stationarity"}
 	}
 	return atomicfile.Write(path, func(w io.Writer) error {
-		rows := [][]string{append(AsText(keyColumns), measures...)}
+		rows := [][]string{append(spreadsheet.AsText(keyColumns), measures...)}
 		for _, t := range traces {
 			for _, p := range t.Trace.Points {
-				rows = append(rows, append(AsText(t.Keys), strconv.FormatInt(p.Queries, 10), number(p.Value), number(p.Gradient)))
+				rows = append(rows, append(spreadsheet.AsText(t.Keys), strconv.FormatInt(p.Queries, 10), number(p.Value), number(p.Gradient)))
 			}
 		}
 		return csv.NewWriter(w).WriteAll(rows)
@@ -89,17 +89,4 @@ func number(v float64) string {
 		return ""
 	}
 	return strconv.FormatFloat(v, 'g', -1, 64)
-}
-
-// AsText returns a copy of cells in which an apostrophe precedes any that a
-// spreadsheet would run as a formula.
-func AsText(cells []string) []string {
-	text := make([]string, len(cells))
-	for i, cell := range cells {
-		text[i] = cell
-		if rest := strings.TrimLeft(cell, " "); rest != "" && strings.IndexByte("=+-@\t\r\n", rest[0]) >= 0 {
-			text[i] = "'" + cell
-		}
-	}
-	return text
 }

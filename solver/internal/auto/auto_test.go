@@ -27,7 +27,7 @@ func from(c float64, x []float64) (sum float64) {
 func normal(sample uint64) float64 { return rand.New(rand.NewPCG(sample, 1)).NormFloat64() }
 
 // solve also returns the phases in their order.
-func solve(t *testing.T, p solver.Problem, o solver.Options) (res solver.Result, phases []solver.Phase) {
+func solve(t testing.TB, p solver.Problem, o solver.Options) (res solver.Result, phases []solver.Phase) {
 	t.Helper()
 	o.Progress = func(now solver.Progress) { phases = append(phases, now.Phase) }
 	res, err := solver.Solve(t.Context(), p, o)

@@ -15,28 +15,30 @@ func at(v ...float64) []float64 { return v }
 // trough has a kink along a parabola, where it is not convex.
 var trough = plain(2, 1, func(x []float64) float64 { return 1 + 10*math.Abs(x[1]-square(x[0])) + square(1-x[0]) })
 
-func TestTheBundleOnKinks(t *testing.T) {
+func TestTheBundleOnKinks(t *testing.T) { clearAll(t, kinkBars()) }
+
+func kinkBars() []bar {
 	few := quadratics(3, 3, 5, 1)
 	float32s := func(v float64, _ *rand.Rand) float64 { return float64(float32(v)) }
-	clearAll(t, []bar{
-		{"scenarios", quadratics(5, 3, 6, 1), 16, 1e-6, score{1, 1, 680}},
-		{"one smooth scenario", quadratics(4, 1, 1, 1).with(func(p *posed, _ uint64) { p.Samples = 1 }), 8, 1e-6, score{1, 1, 400}},
-		{"many planes", quadratics(10, 11, 100, 0), 16, 1e-6, score{1, 1, 4100}},
-		{"residuals", named("worst of 200 residuals"), 16, 1e-6, score{1, 1, 2650}},
-		{"hills", named("nine hills"), 8, 1e-6, score{1, 1, 5400}},
-		{"a simplex", named("matrix game"), 4, 1e-6, score{1, 1, 0}},
-		{"a ball", named("farthest point, x in a ball"), 4, 1e-6, score{1, 1, 0}},
-		{"a huge F", few.scaled(1e8, 0), 8, 100, score{1, 1, 0}},
-		{"a minimum of zero", few.scaled(1, -1), 8, 1e-6, score{1, 1, 400}},
-		{"a large offset", few.scaled(1, 1e6), 32, 1e-7, score{1, 0.9, 620}},
-		{"six digits", few.rounded(6), 16, 1e-3, score{1, 0, 450}},
-		{"unseeded noise", few.noisy(1e-5), 8, 1e-3, score{1, 0, 0}},
-		{"a kink inside F", quadratics(5, 3, 6, 1).hidden(), 16, 1e-6, score{1, 1, 1600}},
-		{"a kink inside a float32", quadratics(3, 2, 5, 1).hidden().through(float32s), 192, 1e-4, score{0.83, 0, 0}},
-		{"a crest in y", bowl.withY(2, func(x, y []float64) float64 { return -square(y[0]-x[0]) - 3*math.Abs(y[0]-y[1]) }), 8, 1e-6, score{1, 0, 0}},
-		{"a steep flat kink", plain(3, 3, func(x []float64) float64 { return from(1, x) + 1e4*math.Abs(floats.Sum(x)) }), 4, 1e-6, score{1, 1, 3000}},
-		{"a curved kink", trough, 8, 1e-6, score{1, 1, 3600}},
-	})
+	return []bar{
+		{"scenarios", quadratics(5, 3, 6, 1), 16, 1e-6, want{1, 1, true}},
+		{"one smooth scenario", quadratics(4, 1, 1, 1).with(func(p *posed, _ uint64) { p.Samples = 1 }), 8, 1e-6, want{1, 1, true}},
+		{"many planes", quadratics(10, 11, 100, 0), 16, 1e-6, want{1, 1, true}},
+		{"residuals", named("worst of 200 residuals"), 16, 1e-6, want{1, 1, true}},
+		{"hills", named("nine hills"), 8, 1e-6, want{1, 1, true}},
+		{"a simplex", named("matrix game"), 4, 1e-6, want{1, 1, false}},
+		{"a ball", named("farthest point, x in a ball"), 4, 1e-6, want{1, 1, false}},
+		{"a huge F", few.scaled(1e8, 0), 8, 100, want{1, 1, false}},
+		{"a minimum of zero", few.scaled(1, -1), 8, 1e-6, want{1, 1, true}},
+		{"a large offset", few.scaled(1, 1e6), 32, 1e-7, want{1, 0.9, true}},
+		{"six digits", few.rounded(6), 16, 1e-3, want{1, 0, true}},
+		{"unseeded noise", few.noisy(1e-5), 8, 1e-3, want{1, 0, false}},
+		{"a kink inside F", quadratics(5, 3, 6, 1).hidden(), 16, 1e-6, want{1, 1, true}},
+		{"a kink inside a float32", quadratics(3, 2, 5, 1).hidden().through(float32s), 192, 1e-4, want{0.83, 0, false}},
+		{"a crest in y", bowl.withY(2, func(x, y []float64) float64 { return -square(y[0]-x[0]) - 3*math.Abs(y[0]-y[1]) }), 8, 1e-6, want{1, 0, false}},
+		{"a steep flat kink", plain(3, 3, func(x []float64) float64 { return from(1, x) + 1e4*math.Abs(floats.Sum(x)) }), 4, 1e-6, want{1, 1, true}},
+		{"a curved kink", trough, 8, 1e-6, want{1, 1, true}},
+	}
 }
 
 // walled hides some quadratics inside F, which fails where the first of them is above
@@ -51,16 +53,18 @@ func walled(p *posed, seed uint64) {
 	p.F = func(x, _ []float64, _ uint64) float64 { return phi(x) + 0*math.Sqrt(1-f(x, nil, 0)) }
 }
 
-func TestTheBundleOnEdges(t *testing.T) {
+func TestTheBundleOnEdges(t *testing.T) { clearAll(t, edgeBars()) }
+
+func edgeBars() []bar {
 	outside := func(x []float64) bool { return floats.Norm(x, 2) > 1 }
-	clearAll(t, []bar{
-		{"a disc", fenced(outside, at(-0.4, 0.3), at(3, 4), 16), 16, 1e-5, score{1, 0.8, 1100}},
-		{"a ball", fenced(outside, at(0.1, -0.5, 0, 0.3, 0, 0), at(1, 1, 1, 1, 1, 2), 4), 16, 1e-5, score{0.9, 0.5, 2900}},
-		{"a ridge", fenced(func(x []float64) bool { return x[0]+x[1] > 1 || x[1]+x[2] > 1 }, at(-2, 0, -1), at(2, 2, 2), 6), 16, 1e-5, score{1, 0, 3000}},
-		{"a corner", fenced(func(x []float64) bool { return x[0]+2*x[1] > 3 || 2*x[0]+x[1] > 3 }, at(-3, 0), at(3, 3), 8), 16, 1e-5, score{0.9, 0.8, 1900}},
-		{"a plane across kinks", quadratics(4, 5, 12, 0).with(walled), 48, 1e-5, score{0.87, 0, 0}},
-		{"a start in a corner", fenced(func(x []float64) bool { return floats.Min(x) < 0 }, at(0, 0, 0), at(-1, 2, -1), 2), 4, 1e-5, score{1, 1, 0}},
-	})
+	return []bar{
+		{"a disc", fenced(outside, at(-0.4, 0.3), at(3, 4), 16), 16, 1e-5, want{1, 0.8, true}},
+		{"a ball", fenced(outside, at(0.1, -0.5, 0, 0.3, 0, 0), at(1, 1, 1, 1, 1, 2), 4), 16, 1e-5, want{0.9, 0.5, true}},
+		{"a ridge", fenced(func(x []float64) bool { return x[0]+x[1] > 1 || x[1]+x[2] > 1 }, at(-2, 0, -1), at(2, 2, 2), 6), 16, 1e-5, want{1, 0, true}},
+		{"a corner", fenced(func(x []float64) bool { return x[0]+2*x[1] > 3 || 2*x[0]+x[1] > 3 }, at(-3, 0), at(3, 3), 8), 16, 1e-5, want{0.9, 0.8, true}},
+		{"a plane across kinks", quadratics(4, 5, 12, 0).with(walled), 48, 1e-5, want{0.87, 0, false}},
+		{"a start in a corner", fenced(func(x []float64) bool { return floats.Min(x) < 0 }, at(0, 0, 0), at(-1, 2, -1), 2), 4, 1e-5, want{1, 1, false}},
+	}
 }
 
 // Two scenarios meet on a circle, and a straight step along it climbs a steep side.
@@ -134,7 +138,7 @@ func TestARunawayOnTheWrongCaseIsNotUnbounded(t *testing.T) {
 			X0: at(1 + rand.New(rand.NewPCG(seed, 2)).Float64()), Y0: at(0.05), YSet: cube(1, 1),
 		}, phi: func(x []float64) float64 { return max(x[0]*slope(0), x[0]*slope(1)) }}
 	}
-	clearAll(t, []bar{{"in a dip", runaway, 32, 1e-6, score{1, 1, 0}}})
+	clearAll(t, []bar{{"in a dip", runaway, 32, 1e-6, want{1, 1, false}}})
 }
 
 func TestAnUnboundedPhiWithManyMaximaIsSoonCalledSo(t *testing.T) {

@@ -54,29 +54,33 @@ func ripples(x []float64) (sum float64) {
 	return sum
 }
 
-func TestTheDescentKeepsWhatIsSmooth(t *testing.T) {
-	clearAll(t, []bar{
-		{"an ascent that stops short is no worse case", valley.withY(10, chain), 12, 1e-6, score{1, 1, 1950}},
-		{"a loose tolerance ends the run", quadratics(6, 1, 1, 10).hidden().under(solver.Options{Tolerance: 1}), 12, 5, score{1, 1, 200}},
-		{"a concave y spares most of the poll", plain(40, 0, func(x []float64) float64 { return from(1, x) }).withY(1, follows).concave(), 4, 1e-6, score{1, 1, 540}},
-		{"a fall that y takes back is not tried", named("W10, n = 10"), 4, 1e-6, score{1, 1, 1200}},
-		{"with a y, the noise is first sought on the finest scale", smoothSuite.with(rippled).concave(), 11, 3e-3, score{0.9, 0, 290}},
-		{"competing cases go to the bundle", named("CB3"), 4, 1e-6, score{1, 1, 2000}},
-	})
+func TestTheDescentKeepsWhatIsSmooth(t *testing.T) { clearAll(t, smoothBars()) }
+
+func smoothBars() []bar {
+	return []bar{
+		{"an ascent that stops short is no worse case", valley.withY(10, chain), 12, 1e-6, want{1, 1, true}},
+		{"a loose tolerance ends the run", quadratics(6, 1, 1, 10).hidden().under(solver.Options{Tolerance: 1}), 12, 5, want{1, 1, true}},
+		{"a concave y spares most of the poll", plain(40, 0, func(x []float64) float64 { return from(1, x) }).withY(1, follows).concave(), 4, 1e-6, want{1, 1, true}},
+		{"a fall that y takes back is not tried", named("W10, n = 10"), 4, 1e-6, want{1, 1, true}},
+		{"with a y, the noise is first sought on the finest scale", smoothSuite.with(rippled).concave(), 11, 3e-3, want{0.9, 0, true}},
+		{"competing cases go to the bundle", named("CB3"), 4, 1e-6, want{1, 1, true}},
+	}
 }
 
-func TestAPollLeavesAFalseMinimum(t *testing.T) {
+func TestAPollLeavesAFalseMinimum(t *testing.T) { clearAll(t, pollBars()) }
+
+func pollBars() []bar {
 	stairs := func(x []float64) float64 { return 1 + math.Abs(math.Round(x[0])-3)/20 + 25*from(0, x[1:]) }
 	coupled := func(x, y []float64) float64 { return -50 * square(floats.Distance(x[1:], y, 2)) }
 	ledge := func(x []float64) float64 { return square(x[0]) - 0.05*min(math.Floor(max(x[0], 0)/0.09), 1) }
 	kinked := func(x []float64) float64 { return square(math.Round(x[0])-3) + math.Abs(x[1]+2) }
-	clearAll(t, []bar{
-		{"stairs beside a strong coupling", plain(3, 1, stairs).withY(2, coupled).concave(), 8, 1e-6, score{1, 1, 0}},
-		{"stairs beside a kink", plain(2, 0, kinked), 8, 1e-6, score{1, 1, 0}},
-		{"ripples", plain(2, 0, ripples), 32, 2e-2, score{0.9, 0, 155}},
-		{"a ledge beyond the reach of one line", plain(1, 0.0081-0.05, ledge).with(func(p *posed, _ uint64) { p.X0[0] = -0.02 }).withY(1, follows), 8, 1e-4, score{1, 0, 0}},
-		{"ripples with a concave y", plain(2, 0, ripples).withY(1, follows).concave(), 96, 2e-2, score{0.8, 0, 425}},
-	})
+	return []bar{
+		{"stairs beside a strong coupling", plain(3, 1, stairs).withY(2, coupled).concave(), 8, 1e-6, want{1, 1, false}},
+		{"stairs beside a kink", plain(2, 0, kinked), 8, 1e-6, want{1, 1, false}},
+		{"ripples", plain(2, 0, ripples), 32, 2e-2, want{0.9, 0, true}},
+		{"a ledge beyond the reach of one line", plain(1, 0.0081-0.05, ledge).with(func(p *posed, _ uint64) { p.X0[0] = -0.02 }).withY(1, follows), 8, 1e-4, want{1, 0, false}},
+		{"ripples with a concave y", plain(2, 0, ripples).withY(1, follows).concave(), 96, 2e-2, want{0.8, 0, true}},
+	}
 }
 
 // Φ = 100 + 22,501‖x‖² near 0. An error in y that F's digits cannot show moves ∇Φ a hundredfold.

@@ -24,7 +24,7 @@ func TestAWorstCaseOnAKinkThatMovesWithX(t *testing.T) {
 	// Φ is smooth, and its y is where the two lines cross.
 	tent := bowl.withY(1, func(x, y []float64) float64 { return min(3*(y[0]-x[0]), x[0]-y[0]) }).with(func(p *posed, _ uint64) { p.YSet = cube(1, 50) })
 	clearAll(t, []bar{
-		{"slopes at a fixed y cancel short of the minimum", stations, 8, 1e-6, score{1, 0.8, 0}},
-		{"ascents never reach the kink", tent, 8, 1e-6, score{1, 0.8, 0}},
+		{"slopes at a fixed y cancel short of the minimum", stations, 8, 1e-6, want{1, 0.8, false}},
+		{"ascents never reach the kink", tent, 8, 1e-6, want{1, 0.8, false}},
 	})
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -31,7 +32,7 @@ type score struct {
 	queries          float64 // their geometric mean
 }
 
-func (f family) score(t *testing.T, seeds uint64, tolerance float64) (s score) {
+func (f family) score(t testing.TB, seeds uint64, tolerance float64) (s score) {
 	t.Helper()
 	if testing.Short() {
 		t.Skip("slow under the race detector")
@@ -54,13 +55,34 @@ func (f family) score(t *testing.T, seeds uint64, tolerance float64) (s score) {
 	return score{s.right / n, s.converged / n, math.Exp(s.queries / n)}
 }
 
-// bar is the least that the runs on a family must do. Zero queries are no bound.
+// bar is the least that the runs on a family must do.
 type bar struct {
 	name      string
 	family    family
 	seeds     uint64
 	tolerance float64
-	want      score
+	want      want
+}
+
+type want struct {
+	right, converged float64
+	// counted says that a heuristic saves queries here. The gate compares their count exactly.
+	counted bool
+}
+
+// BenchmarkQueries gives the gate the geometric mean of the queries on each counted family.
+func BenchmarkQueries(b *testing.B) {
+	for _, bar := range slices.Concat(kinkBars(), edgeBars(), smoothBars(), pollBars(), sampledBars()) {
+		if bar.want.counted {
+			b.Run(strings.ReplaceAll(bar.name, ",", ""), func(b *testing.B) {
+				var got score
+				for range b.N {
+					got = bar.family.score(b, min(bar.seeds, 16), bar.tolerance)
+				}
+				b.ReportMetric(math.Round(got.queries), "queries")
+			})
+		}
+	}
 }
 
 func clearAll(t *testing.T, bars []bar) {
@@ -68,7 +90,7 @@ func clearAll(t *testing.T, bars []bar) {
 	for _, b := range bars {
 		t.Run(b.name, func(t *testing.T) {
 			got := b.family.score(t, b.seeds, b.tolerance)
-			if t.Logf("%+v", got); got.right < b.want.right || got.converged < b.want.converged || b.want.queries > 0 && got.queries > b.want.queries {
+			if t.Logf("%+v", got); got.right < b.want.right || got.converged < b.want.converged {
 				t.Errorf("want %+v or better", b.want)
 			}
 		})

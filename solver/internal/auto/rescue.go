@@ -87,7 +87,7 @@ func (m rescuer) search(e effort, alsoY bool, wanted func(estimate.Reading) bool
 
 func (m rescuer) replaceStart(failure *eval.NonFiniteError) (outcome, error) {
 	e := thorough
-	if eval.IsCrashed(failure.Value) {
+	if failure.Crashed() {
 		e = brief
 	}
 	z, err := m.search(e, true, func(r estimate.Reading) bool { return !r.Failed })

@@ -9,7 +9,9 @@ import (
 	"github.com/saddle/saddle/solver"
 )
 
-func TestManySamplesHideNoWorstCase(t *testing.T) {
+func TestManySamplesHideNoWorstCase(t *testing.T) { clearAll(t, sampledBars()) }
+
+func sampledBars() []bar {
 	long, loose := solver.Options{MaxQueries: 1_500_000}, solver.Options{MaxQueries: 1_500_000, Tolerance: 0.03}
 	lowerHill := func(_, y []float64) float64 { return max(-square(y[0]), -1-square(y[0]-3)) }
 	flatTop := func(_, y []float64) float64 { return -1e-4 * square(y[0]) }
@@ -32,14 +34,14 @@ func TestManySamplesHideNoWorstCase(t *testing.T) {
 			return 32 * mean(x, y, 0)
 		}
 	})
-	clearAll(t, []bar{
-		{"hills in a sum", named("nine hills").shaken(100).under(long), 3, 1e-6, score{1, 1, 0}},
-		{"one rare sample of a sum", rare.under(long), 24, 1e-6, score{0.6, 1, 0}},
-		{"two ends in a stream", named("(x + y)²").shaken(solver.Online).under(loose), 3, 0.05, score{1, 0, 0}},
-		{"a lower hill in a stream does no harm", bowl.withY(1, lowerHill).shaken(solver.Online).under(loose), 4, 0.05, score{1, 1, 0}},
-		{"nor where few samples count", uneven.under(loose), 24, 0.5, score{1, 0.4, 0}},
-		{"nor does a top that the tolerance leaves unclimbed", bowl.withY(1, flatTop).shaken(5000).under(loose), 4, 0.05, score{1, 1, 110_000}},
-	})
+	return []bar{
+		{"hills in a sum", named("nine hills").shaken(100).under(long), 3, 1e-6, want{1, 1, false}},
+		{"one rare sample of a sum", rare.under(long), 24, 1e-6, want{0.6, 1, false}},
+		{"two ends in a stream", named("(x + y)²").shaken(solver.Online).under(loose), 3, 0.05, want{1, 0, false}},
+		{"a lower hill in a stream does no harm", bowl.withY(1, lowerHill).shaken(solver.Online).under(loose), 4, 0.05, want{1, 1, false}},
+		{"nor where few samples count", uneven.under(loose), 24, 0.5, want{1, 0.4, false}},
+		{"nor does a top that the tolerance leaves unclimbed", bowl.withY(1, flatTop).shaken(5000).under(loose), 4, 0.05, want{1, 1, true}},
+	}
 }
 
 func TestOneBatchCannotVouchForAStream(t *testing.T) {

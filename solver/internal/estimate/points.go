@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddle/saddle/solver/internal/eval"
 )
@@ -37,12 +38,14 @@ func (p Point) Vector() []float64 {
 	return z
 }
 
-// Reading is the mean at a point. If it failed, Value is the first value that was
-// not finite, and Sample is that one's.
+// Reading is the mean at a point, with that of each output if the problem names them. If it
+// failed, Value is the first value that was not finite, and Sample is that one's.
 type Reading struct {
 	Mean
-	Failed bool
-	Sample uint64
+	Outputs []float64
+	// Crashed tells a failure that gave no answer from a value that is not finite.
+	Failed, Crashed bool
+	Sample          uint64
 }
 
 // Read evaluates the points on some samples, in one job. Either all points are
@@ -53,26 +56,29 @@ func (e *Estimator) Read(dst []Reading, points []Point, samples Samples) error {
 		samples = All(1)
 	}
 	j := &pointsJob{e, points, samples, max(probesPerChunk/len(points), 1)}
-	sums, err := e.run(j, meanSums*len(points))
+	sums, err := e.run(j, j.sumsPerPoint()*len(points))
 	if err != nil && !eval.NonFinite(err) {
 		return err
 	}
 	for i := range points {
-		if s := sums[meanSums*i:]; s[2] == failedMark {
-			dst[i] = Reading{Mean{Value: s[0]}, true, uint64(s[1])}
-		} else {
-			dst[i] = Reading{Mean: meanOf(s, samples.Count)}
-			if math.IsInf(dst[i].Magnitude, 0) { // the sum has overflowed
-				dst[i] = Reading{Mean: Mean{Value: s[0]}, Failed: true}
+		s := sums[j.sumsPerPoint()*i:][:j.sumsPerPoint()]
+		switch mean := meanOf(s, samples.Count); {
+		case s[2] < 0:
+			dst[i] = Reading{Mean: Mean{Value: s[0]}, Failed: true, Crashed: s[2] == crashedMark, Sample: uint64(s[1])}
+		case math.IsInf(mean.Magnitude, 0): // the sum has overflowed
+			dst[i] = Reading{Mean: Mean{Value: s[0]}, Failed: true}
+		default:
+			dst[i] = Reading{Mean: mean}
+			for output := range slices.Chunk(s[meanSums:], meanSums) {
+				dst[i].Outputs = append(dst[i].Outputs, meanOf(output, samples.Count).Value)
 			}
 		}
 	}
 	return err
 }
 
-// failedMark, in place of a sum of sizes, says that the two sums before it are a
-// failed value and its sample.
-const failedMark = -1
+// In place of a sum of sizes, these say that the two sums before it are a failed value and its sample.
+const failedMark, crashedMark = -1, -2
 
 // pointsJob has a few samples in each chunk, and each point on each of those.
 type pointsJob struct {
@@ -82,7 +88,8 @@ type pointsJob struct {
 	perChunk int
 }
 
-func (j *pointsJob) Tolerates()         {}
+func (j *pointsJob) sumsPerPoint() int { return meanSums * (1 + len(j.e.Goal.Outputs)) }
+
 func (j *pointsJob) Chunks() int        { return ceilDiv(j.samples.Count, j.perChunk) }
 func (j *pointsJob) Partial() int       { return 0 }
 func (j *pointsJob) Size(chunk int) int { return len(j.points) * j.count(chunk) }
@@ -123,17 +130,21 @@ func (j *pointsJob) Build(chunk int, s *eval.Scratch) {
 
 func (j *pointsJob) Reduce(int, *eval.Scratch, []float64, []float64) {}
 
-func (j *pointsJob) Commit(chunk int, values, _, sums []float64) {
-	count := j.count(chunk)
-	for i, p := range j.points {
-		s := sums[meanSums*i:]
-		for k, v := range values[i*count : (i+1)*count] {
-			switch {
-			case s[2] == failedMark:
-			case math.IsNaN(v) || math.IsInf(v, 0):
-				s[0], s[1], s[2] = v, float64(j.sample(p, chunk, k)), failedMark
-			default:
-				addToMean(s, v)
+func (j *pointsJob) Commit(int, []float64, []float64, []float64) {}
+
+func (j *pointsJob) CommitOutcomes(chunk int, o eval.Outcomes, sums []float64) {
+	count, width := j.count(chunk), len(j.e.Goal.Outputs)
+	for at, v := range o.Values {
+		switch s := sums[j.sumsPerPoint()*(at/count):]; {
+		case s[2] < 0:
+		case math.IsNaN(v) || math.IsInf(v, 0):
+			if s[0], s[1], s[2] = v, float64(j.sample(j.points[at/count], chunk, at%count)), failedMark; o.Crashed != nil && o.Crashed[at] {
+				s[2] = crashedMark
+			}
+		default:
+			addToMean(s, v)
+			for k, output := range o.Outputs[at*width:][:width] {
+				addToMean(s[meanSums*(1+k):], output)
 			}
 		}
 	}

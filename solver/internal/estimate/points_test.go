@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 
 	"github.com/saddle/saddle/solver/internal/convex"
@@ -79,7 +80,8 @@ func TestAFailedValueSpoilsOnlyItsOwnPoint(t *testing.T) {
 	if first, ok := errors.AsType[*eval.NonFiniteError](err); !ok || first.Sample != 300 || first.X[0] != 1 {
 		t.Errorf("the error is %v", err)
 	}
-	if got[0] != (Reading{}) || got[1] != (Reading{Mean{Value: math.Inf(1)}, true, 300}) || got[3] != (Reading{Mean: Mean{3, 3}}) ||
+	want := []Reading{{}, {Mean: Mean{Value: math.Inf(1)}, Failed: true, Sample: 300}, {Mean: Mean{3, 3}}}
+	if !reflect.DeepEqual([]Reading{got[0], got[1], got[3]}, want) ||
 		!got[2].Failed || got[2].Sample != 700 || !math.IsNaN(got[2].Value) {
 		t.Errorf("the readings are %+v", got)
 	}

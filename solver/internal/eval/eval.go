@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/saddle/saddle/solver/internal/parallel"
+	"github.com/saddle/saddle/solver/internal/problem"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -29,6 +30,10 @@ type Objective struct {
 
 	Support    func(sample uint64) (x, y []int)
 	DimX, DimY int
+
+	// Goal names the outputs, which only a pool can give. Variables words a probe in an error.
+	Goal      problem.Goal
+	Variables problem.Variables
 }
 
 // ErrBudget reports a job that does not fit in what is left of the budget.
@@ -38,7 +43,7 @@ var ErrBudget = errors.New("the budget of queries is spent")
 type Evaluator struct {
 	Objective
 	// SurviveCrashes lets a pool report a probe that crashed or timed out, which
-	// then has the value [Crashed]. Otherwise that ends the run.
+	// then has the value NaN. Otherwise that ends the run.
 	SurviveCrashes bool
 	// Workers is the workers. Between jobs they are free for work on long vectors.
 	Workers *parallel.Workers

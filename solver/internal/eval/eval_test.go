@@ -58,7 +58,9 @@ func (j counting) want() []float64 {
 
 type tolerating struct{ counting }
 
-func (tolerating) Tolerates() {}
+func (j tolerating) CommitOutcomes(chunk int, o Outcomes, sums []float64) {
+	j.Commit(chunk, o.Values, nil, sums)
+}
 
 // sweeping is counting for an objective that takes sweeps.
 type sweeping struct {
@@ -270,7 +272,7 @@ func TestACrashIsAFailedValueOnlyIfCrashesAreSurvived(t *testing.T) {
 		if !errors.Is(err, errCrash) || NonFinite(err) != survive {
 			t.Fatalf("surviving %v: got %v", survive, err)
 		}
-		if bad, ok := errors.AsType[*NonFiniteError](err); ok && (!IsCrashed(bad.Value) || bad.Sample != 3 || e.Queries() != 12) {
+		if bad, ok := errors.AsType[*NonFiniteError](err); ok && (!bad.Crashed() || bad.Sample != 3 || e.Queries() != 12) {
 			t.Errorf("got %v after %d queries; want the crash of sample 3 after 12", bad, e.Queries())
 		}
 	}

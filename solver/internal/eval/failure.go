@@ -1,42 +1,50 @@
 package eval
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"sort"
 	"sync"
+
+	"github.com/saddle/saddle/solver/internal/problem"
 )
-
-// crashedBits is a NaN that no arithmetic produces.
-const crashedBits = 0x7ff8_0000_c4a5_4ed0
-
-// Crashed is the value of a probe that a pool has retried and given up.
-var Crashed = math.Float64frombits(crashedBits)
-
-// IsCrashed reports whether v is [Crashed].
-func IsCrashed(v float64) bool { return math.Float64bits(v) == crashedBits }
 
 // NonFiniteError reports the first probe of a job whose value is not finite.
 type NonFiniteError struct {
 	Value  float64
 	Sample uint64
 	X, Y   []float64
-	Cause  string // what the pool said, if Value is Crashed
+	// Cause is what the pool said of a probe that it has retried and given up, and otherwise empty.
+	Cause string
 
-	cause error // not kept across a resume
+	// These are not kept across a resume.
+	cause     error
+	fault     string // the output that is not finite
+	variables problem.Variables
+}
+
+// Crashed reports whether F gave no answer at all.
+func (e *NonFiniteError) Crashed() bool { return e.Cause != "" }
+
+// Reword has the error name its point in the user's terms. It returns e, which may be nil.
+func (e *NonFiniteError) Reword(v problem.Variables) *NonFiniteError {
+	if e != nil {
+		e.variables = v
+	}
+	return e
 }
 
 func (e *NonFiniteError) Error() string {
-	where := Describe(e.X, e.Y, e.Sample)
-	switch {
-	case e.Cause != "":
+	where := e.variables.Describe(e.X, e.Y, e.Sample)
+	if e.Crashed() {
 		return fmt.Sprintf("F failed at %s: %s", where, e.Cause)
-	case IsCrashed(e.Value):
-		return "F failed at " + where
 	}
-	return fmt.Sprintf("F is %v at %s", e.Value, where)
+	return cmp.Or(e.fault, fmt.Sprint("F is ", e.Value)) + " at " + where
 }
+
+// UnknownCause stands for the cause of a crash that was not kept.
+const UnknownCause = "it gave no answer"
 
 func (e *NonFiniteError) Unwrap() error { return e.cause }
 
@@ -56,26 +64,6 @@ func (e *BrokenError) Unwrap() error { return e.Failure.cause }
 func NonFinite(err error) bool {
 	_, ok := errors.AsType[*NonFiniteError](err)
 	return ok
-}
-
-// Describe names a probe, with long vectors cut short.
-func Describe(x, y []float64, sample uint64) string {
-	const shown = 8
-	vector := func(v []float64) string {
-		if len(v) <= shown {
-			return fmt.Sprint(v)
-		}
-		return fmt.Sprintf("%v and %d more", v[:shown], len(v)-shown)
-	}
-	return fmt.Sprintf("sample %d, x = %s, y = %s", sample, vector(x), vector(y))
-}
-
-// tolerantList is a window as a probe.Tolerant.
-type tolerantList struct{ *window }
-
-func (l tolerantList) Fail(i int, cause error) {
-	l.crash.note(l.todo[i], cause)
-	l.done(i, Crashed)
 }
 
 // earliest keeps what was noted of the earliest probe of a window.
@@ -98,8 +86,13 @@ func (e *Evaluator) firstNonFinite() *NonFiniteError {
 	w := &e.win
 	at := w.bad.at
 	bad := &NonFiniteError{Value: w.bad.what, X: make([]float64, e.DimX), Y: make([]float64, e.DimY)}
-	if w.crash.found && w.crash.at == at && w.crash.what != nil {
-		bad.Cause, bad.cause = w.crash.what.Error(), w.crash.what
+	switch bad.variables = e.Variables; {
+	case w.crash.found && w.crash.at == at && w.crash.what != nil:
+		bad.Cause, bad.cause = cmp.Or(w.crash.what.Error(), UnknownCause), w.crash.what
+	case w.hasCrashed(at):
+		bad.Cause = UnknownCause
+	case w.width > 0:
+		bad.fault = e.Goal.Fault(w.outputsOf(at))
 	}
 	chunk, s := sort.SearchInts(w.offsets, at+1)-1, &e.workers[0].scratch
 	w.job.Build(w.first+chunk, s)

@@ -18,10 +18,20 @@ type Job interface {
 	Commit(chunk int, values, partial, sums []float64)
 }
 
-// Tolerant is a job whose Commit copes with values that are not finite.
+// Tolerant is a job that goes on through values that are not finite.
 type Tolerant interface {
 	Job
-	Tolerates()
+	// CommitOutcomes takes the place of Commit.
+	CommitOutcomes(chunk int, o Outcomes, sums []float64)
+}
+
+// Outcomes is all that is known of some probes.
+type Outcomes struct {
+	Values []float64
+	// Outputs has a row for each probe, if the problem names them.
+	Outputs []float64
+	// Crashed marks those that F gave no answer for. It may be nil if there are none.
+	Crashed []bool
 }
 
 // Dense is a job whose probes are whole rows, so that they and not their number set the memory of a window.

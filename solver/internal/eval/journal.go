@@ -2,6 +2,7 @@ package eval
 
 import (
 	"errors"
+	"math"
 	"slices"
 )
 
@@ -31,10 +32,14 @@ type Unfinished struct {
 	Queries int64
 	Sums    []float64
 
-	// The values known in the window that starts at Chunk, and their places.
+	// The places of the probes that are known in the window that starts at Chunk. Each has
+	// its value in Values, and then its outputs if the problem names them.
 	Places []int
 	Values []float64
 }
+
+// crashMark is the bits of the stored value of a probe that crashed: a NaN that no arithmetic produces.
+const crashMark = 0x7ff8_0000_c4a5_4ed0
 
 // Total returns the queries that the journal accounts for.
 func (j *Journal) Total() int64 {
@@ -43,7 +48,7 @@ func (j *Journal) Total() int64 {
 		total += entry.Queries
 	}
 	if j.Open != nil {
-		total += j.Open.Queries + int64(len(j.Open.Values))
+		total += j.Open.Queries + int64(len(j.Open.Places))
 	}
 	return total
 }
@@ -121,8 +126,11 @@ func (e *Evaluator) Save() Journal {
 	if w := &e.win; w.spread {
 		for at := range w.known {
 			if w.known[at].Load() {
-				open.Places = append(open.Places, at)
-				open.Values = append(open.Values, w.values[at])
+				value := w.values[at]
+				if w.hasCrashed(at) {
+					value = math.Float64frombits(crashMark)
+				}
+				open.Places, open.Values = append(open.Places, at), append(append(open.Values, value), w.outputsOf(at)...)
 			}
 		}
 	}
@@ -144,7 +152,7 @@ func (e *Evaluator) replay(job Job, sums []float64) (replayed bool, err error) {
 	j.floats += len(entry.Sums) + 1
 	e.queries += entry.Queries
 	if copy(sums, entry.Sums); entry.Bad != nil {
-		return true, entry.Bad
+		return true, entry.Bad.Reword(e.Variables)
 	}
 	return true, nil
 }
@@ -155,7 +163,7 @@ func (e *Evaluator) begin(job Job, sums []float64) (int, error) {
 	fits := e.fits(job)
 	j := e.journal
 	if j != nil && j.Open != nil {
-		e.queries += j.Open.Queries + int64(len(j.Open.Values))
+		e.queries += j.Open.Queries + int64(len(j.Open.Places))
 	}
 	if !fits {
 		return 0, ErrBudget
@@ -168,7 +176,7 @@ func (e *Evaluator) begin(job Job, sums []float64) (int, error) {
 	defer e.mu.Unlock()
 	j.open = Unfinished{Shape: shapeOf(job, sums)}
 	if j.Open != nil {
-		if j.Open.Shape != j.open.Shape || len(j.Open.Places) != len(j.Open.Values) || j.Open.Chunk < 0 {
+		if j.Open.Shape != j.open.Shape || len(j.Open.Places)*(1+len(e.Goal.Outputs)) != len(j.Open.Values) || j.Open.Chunk < 0 {
 			return 0, ErrJournal
 		}
 		j.open, j.Open = *j.Open, nil
@@ -189,7 +197,11 @@ func (e *Evaluator) restoreLoose() {
 			e.fail(ErrJournal)
 			break
 		}
-		w.values[at] = j.open.Values[k]
+		stored := j.open.Values[k*(1+w.width):]
+		if w.values[at] = stored[0]; math.Float64bits(stored[0]) == crashMark && w.crashed != nil {
+			w.crashed[at] = true
+		}
+		copy(w.outputsOf(at), stored[1:])
 		w.known[at].Store(true)
 	}
 	j.open.Places, j.open.Values = nil, nil

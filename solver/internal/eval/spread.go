@@ -2,8 +2,10 @@ package eval
 
 import (
 	"fmt"
+	"math"
 	"sort"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -28,10 +30,8 @@ func (e *Evaluator) evaluateSpread() (made, hands int, complete bool) {
 	hands = 1
 	switch {
 	case len(w.todo) == 0:
-	case e.Pool != nil && e.SurviveCrashes:
-		err = e.Pool.Evaluate(e.ctx, tolerantList{w}, w.done)
 	case e.Pool != nil:
-		err = e.Pool.Evaluate(e.ctx, w, w.done)
+		err = e.request().Send(e.ctx, e.Pool)
 	default:
 		w.grain = e.grain()
 		hands = min(len(e.workers), (len(w.todo)+w.grain-1)/w.grain)
@@ -118,9 +118,26 @@ func (w *window) Point(i int, x, y []float64) uint64 {
 	return b.Point(k, x, y)
 }
 
-func (w *window) done(i int, value float64) {
-	if at := w.todo[i]; !w.known[at].Load() {
-		w.values[at] = value
-		w.known[at].Store(true)
+// request returns the unknown probes of the window, for a pool. The first word on a probe counts.
+func (e *Evaluator) request() relay.Request {
+	w := &e.win
+	request := relay.Request{List: w, Outputs: e.Goal.Outputs, Answer: func(i int, outputs []float64) {
+		if at := w.todo[i]; !w.known[at].Load() {
+			if w.values[at] = outputs[0]; w.width > 0 {
+				w.values[at] = e.Goal.Value(outputs)
+				copy(w.outputsOf(at), outputs)
+			}
+			w.known[at].Store(true)
+		}
+	}}
+	if e.SurviveCrashes || w.width > 0 {
+		request.Fail = func(i int, cause error) {
+			if at := w.todo[i]; !w.known[at].Load() {
+				w.crash.note(at, cause)
+				w.values[at], w.crashed[at] = math.NaN(), true
+				w.known[at].Store(true)
+			}
+		}
 	}
+	return request
 }

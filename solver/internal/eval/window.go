@@ -23,8 +23,11 @@ type window struct {
 	first, end int     // the chunks
 	offsets    []int   // where each chunk's values start, and their total
 	values     []float64
-	fleeting   bool  // nothing will ask for the values again, so they stay with the workers
-	partialAt  []int // the same for the partial results
+	width      int // of a row of outputs, or 0
+	outputs    []float64
+	crashed    []bool // per probe; empty without a pool
+	fleeting   bool   // nothing will ask for the values again, so they stay with the workers
+	partialAt  []int  // the same for the partial results
 	partials   []float64
 	restored   []bool            // per chunk, whether a checkpoint held its values; mostly empty
 	bad        earliest[float64] // the first value that is not finite
@@ -83,6 +86,11 @@ func (e *Evaluator) open(job Job, first, chunks int) {
 	w.layOut(job, first, chunks)
 	if w.fleeting = w.sweeper != nil && e.journal == nil; !w.fleeting {
 		w.values = Resize(w.values, w.size())
+	}
+	if e.Pool != nil {
+		w.width = len(e.Goal.Outputs)
+		w.outputs, w.crashed = Resize(w.outputs, w.width*w.size()), Resize(w.crashed, w.size())
+		clear(w.crashed)
 	}
 	if w.sweeper != nil {
 		w.spread = false
@@ -152,6 +160,19 @@ func (w *window) valuesOf(i int) []float64 {
 		return nil
 	}
 	return w.values[w.offsets[i]:w.offsets[i+1]]
+}
+
+func (w *window) outputsOf(probe int) []float64 { return w.outputs[probe*w.width:][:w.width] }
+
+func (w *window) hasCrashed(probe int) bool { return w.crashed != nil && w.crashed[probe] }
+
+func (w *window) outcomesOf(i int) Outcomes {
+	from, to := w.offsets[i], w.offsets[i+1]
+	o := Outcomes{Values: w.valuesOf(i), Outputs: w.outputs[from*w.width : to*w.width]}
+	if w.crashed != nil {
+		o.Crashed = w.crashed[from:to]
+	}
+	return o
 }
 
 func (w *window) partialOf(i int) []float64 { return w.partials[w.partialAt[i]:w.partialAt[i+1]] }
@@ -246,8 +267,13 @@ func (e *Evaluator) commit(sums []float64, start int64) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	w := &e.win
+	tolerant, _ := w.job.(Tolerant)
 	for i := range w.count() {
-		w.job.Commit(w.first+i, w.valuesOf(i), w.partialOf(i), sums)
+		if tolerant != nil {
+			tolerant.CommitOutcomes(w.first+i, w.outcomesOf(i), sums)
+		} else {
+			w.job.Commit(w.first+i, w.valuesOf(i), w.partialOf(i), sums)
+		}
 	}
 	if w.pass != nil {
 		w.sums, w.parts = sums, 1

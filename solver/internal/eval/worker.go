@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/saddle/saddle/solver/internal/problem"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -268,22 +269,14 @@ func (k *worker) panicked(p any) error {
 	if b := k.batch; b != nil && p != nil {
 		x, y := make([]float64, len(b.X)), make([]float64, len(b.Y))
 		sample := b.Point(k.calls, x, y)
-		where = " at " + Describe(x, y, sample)
+		where = " at " + k.e.Variables.Describe(x, y, sample)
 	}
-	return Panicked("the objective panicked"+where, p)
-}
-
-// Panicked turns a recovered value into an error, which wraps it if it is one.
-func Panicked(what string, p any) error {
-	if err, ok := p.(error); ok {
-		return fmt.Errorf("%s: %w", what, err)
-	}
-	return fmt.Errorf("%s: %v", what, p)
+	return problem.Panicked("the objective panicked"+where, p)
 }
 
 // Recover turns a panic into an error. It must be deferred.
 func Recover(err *error) {
 	if p := recover(); p != nil {
-		*err = Panicked("panic", p)
+		*err = problem.Panicked("panic", p)
 	}
 }

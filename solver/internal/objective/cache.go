@@ -78,6 +78,16 @@ func (b *Cache) HighestAt(z []float64) Observation {
 	return s
 }
 
+// OutputsAt returns the named outputs at z, in a scenario or as a mean, or nil if they are not remembered.
+func (b *Cache) OutputsAt(z []float64, sample uint64) []float64 {
+	for _, key := range b.keysOf([]estimate.Point{{Z: z, Alone: true, Sample: sample}, {Z: z}}) {
+		if r, known := b.Values.get(key.all); known {
+			return r.Outputs
+		}
+	}
+	return nil
+}
+
 // observe notes the readings that can stand as a result.
 func (b *Cache) observe(points []estimate.Point, readings []estimate.Reading, keys []key) {
 	// A point is copied only if no later one of the list takes its place.

@@ -53,7 +53,7 @@ func (f *Func) query(points []estimate.Point) ([]estimate.Reading, error) {
 	var again []estimate.Point
 	usual := record.usualSize(readings)
 	for i, r := range readings {
-		if r.Failed && !eval.IsCrashed(r.Value) || !r.Failed && r.Magnitude > strayFactor*usual {
+		if r.Failed && !r.Crashed || !r.Failed && r.Magnitude > strayFactor*usual {
 			doubtful, again = append(doubtful, i), append(again, points[i])
 		}
 	}
@@ -139,7 +139,7 @@ func (f *Func) noteGood(p estimate.Point, magnitude float64) {
 func (f *Func) Retry(estimate func() error) error {
 	err := estimate()
 	first, failed := errors.AsType[*eval.NonFiniteError](err)
-	if failed && !eval.IsCrashed(first.Value) {
+	if failed && !first.Crashed() {
 		err = estimate()
 		first, failed = errors.AsType[*eval.NonFiniteError](err)
 	}

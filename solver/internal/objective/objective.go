@@ -177,5 +177,12 @@ func (f *Func) failure(p estimate.Point, r estimate.Reading) *eval.NonFiniteErro
 	if last := f.cache.Failures.Last; last != nil && slices.Equal(last.X, x) && slices.Equal(last.Y, y) {
 		return last // it may know the cause
 	}
-	return &eval.NonFiniteError{Value: r.Value, Sample: r.Sample, X: x, Y: y}
+	failure := &eval.NonFiniteError{Value: r.Value, Sample: r.Sample, X: x, Y: y}
+	if r.Crashed {
+		failure.Cause = eval.UnknownCause
+	}
+	if f.inner {
+		return failure // its point is not the problem's
+	}
+	return failure.Reword(f.est.Variables)
 }

@@ -32,6 +32,7 @@ const (
 	Precision       Stop = "precision"
 	Target          Stop = "target"
 	Unverified      Stop = "unverified"
+	Infeasible      Stop = "infeasible"
 	Flat            Stop = "flat"
 	Unbounded       Stop = "unbounded"
 	Diverged        Stop = "diverged"

@@ -14,7 +14,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "8f4894d8d7a373e6-1de7a210"
+const Revision = "8f4894d8d7a373e6-c44985b2"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
@@ -96,6 +96,7 @@ func (r *Run) Decode(snapshot []byte, m Method) error {
 	if err := checkpoint.Restore(snapshot, &r.State, r.Cache, m); err != nil {
 		return fmt.Errorf("damaged: %w", err)
 	}
+	r.Cache.Failures.Last.Reword(r.Objective.Variables)
 	return nil
 }
 

@@ -47,6 +47,19 @@ type State struct {
 	Rule         Rule
 	Phase        string
 	Findings     Findings
+
+	// With several outputs, Terms holds the worst case of each term of the goal. Breach is the largest
+	// violation among them, as a share of its bound, and 0 if all requirements hold.
+	Terms  []Worst
+	Breach float64
+}
+
+// Worst is the worst case of one term.
+type Worst struct {
+	objective.Case
+	Outputs []float64
+	// Binding says that the term holds the point in place.
+	Binding bool
 }
 
 // Run is a run in progress.
@@ -129,6 +142,23 @@ func (r *Run) bounds(implied bool) convex.Box {
 		copy(b.Of(all.Hi), box.Hi)
 	}
 	return all
+}
+
+// Output returns a named output at the run's point, or NaN if that is not known.
+func (r *Run) Output(k int) float64 {
+	goal := r.Objective.Goal
+	for _, w := range r.Terms {
+		if w.Sample == r.Sample && slices.Equal(w.Y, r.Y.Of(r.Z)) {
+			return w.Outputs[k]
+		}
+	}
+	if !goal.Several() && goal.Terms[0].Output == k {
+		return goal.Restored(r.Value)
+	}
+	if outputs := r.Cache.OutputsAt(r.Z, r.Sample); outputs != nil {
+		return outputs[k]
+	}
+	return math.NaN()
 }
 
 // Key returns fresh random bits.

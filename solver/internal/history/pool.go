@@ -1,10 +1,13 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"sync"
 
 	"github.com/saddle/saddle/internal/relay"
@@ -21,7 +24,8 @@ type recorder struct {
 }
 
 func (r recorder) Evaluate(ctx context.Context, list probe.List, done func(i int, value float64)) error {
-	rest := r.h.answer(list, done)
+	asked := relay.Receive(list, done)
+	rest := r.h.answer(asked)
 	if rest.Len() == 0 {
 		return nil
 	}
@@ -31,20 +35,24 @@ func (r recorder) Evaluate(ctx context.Context, list probe.List, done func(i int
 		first   sync.Once
 		unsaved error
 	)
-	record := func(i int, value float64, failure string) {
+	record := func(i int, outputs []float64, failure string) {
 		query := r.h.rowAt(rest, i)
-		query.value, query.failure = value, failure
-		if err := r.h.write(query.cells()); err != nil {
+		query.outputs, query.failure = outputs, failure
+		if err := r.h.write(r.h.problem.cells(query)); err != nil {
 			first.Do(func() { unsaved = err; cancel() })
 		}
 	}
-	err := r.pool.Evaluate(ctx, relay.List(list, rest, func(i int, cause error) int {
-		record(i, math.NaN(), oneLine(cause.Error()))
-		return rest.places[i]
-	}), func(i int, value float64) {
-		record(i, value, "")
-		done(rest.places[i], value)
-	})
+	request := relay.Request{List: rest, Outputs: asked.Outputs, Answer: func(i int, outputs []float64) {
+		record(i, outputs, "")
+		asked.Answer(rest.places[i], outputs)
+	}}
+	if asked.Fail != nil {
+		request.Fail = func(i int, cause error) {
+			record(i, slices.Repeat([]float64{math.NaN()}, asked.Width()), oneLine(cause.Error()))
+			asked.Fail(rest.places[i], cause)
+		}
+	}
+	err := request.Send(ctx, r.pool)
 	if unsaved != nil {
 		return r.h.describe(unsaved)
 	}
@@ -59,23 +67,22 @@ func (h *File) rowAt(list probe.List, i int) row {
 }
 
 // answer answers the probes that the history holds, and returns the others.
-func (h *File) answer(list probe.List, done func(i int, value float64)) part {
-	rest := part{List: list}
-	tolerant, isTolerant := list.(probe.Tolerant)
+func (h *File) answer(list relay.Request) part {
+	rest := part{List: list.List}
 	for i := range list.Len() {
 		query := h.rowAt(list, i)
 		known, ok := h.recall(query.point, query.sample)
 		switch {
 		case ok && known.failure == "":
-			done(i, known.value)
-		case ok && isTolerant:
-			tolerant.Fail(i, fmt.Errorf("%s (from the history)", known.failure))
+			list.Answer(i, known.outputs)
+		case ok && list.Fail != nil:
+			list.Fail(i, fmt.Errorf("%s (from the history)", known.failure))
 		default:
 			rest.places = append(rest.places, i)
 			continue
 		}
 		h.reused.Queries++
-		if !known.succeeded() {
+		if !h.problem.succeeded(known) {
 			h.reused.Failures++
 		}
 	}
@@ -103,13 +110,18 @@ func (h *File) Verify(ctx context.Context, pool probe.Pool) error {
 	if len(h.witnesses) == 0 {
 		return h.describe(errors.New(changed + ", and has no query within the bounds to compare; name another file"))
 	}
-	now := make([]float64, len(h.witnesses))
-	if err := pool.Evaluate(ctx, rows{h.witnesses, h.problem.DimX}, func(i int, v float64) { now[i] = v }); err != nil {
+	now, causes := make([][]float64, len(h.witnesses)), make([]error, len(h.witnesses))
+	request := relay.Request{List: rows{h.witnesses, h.problem.DimX}, Outputs: h.problem.Goal.Outputs, Answer: func(i int, outputs []float64) { now[i] = slices.Clone(outputs) }}
+	if request.Outputs != nil {
+		request.Fail = func(i int, cause error) { causes[i] = cause }
+	}
+	if err := cmp.Or(request.Send(ctx, pool), cmp.Or(causes...)); err != nil {
 		return h.describe(fmt.Errorf("%s, and one of its queries could not be compared: %w", changed, err))
 	}
 	for i, w := range h.witnesses {
-		if now[i] != w.value {
-			return h.describe(fmt.Errorf("%s, and a query that gave %v then gives %v now; name another file", changed, w.value, now[i]))
+		if !same(now[i], w.outputs) {
+			then, now := strings.Trim(fmt.Sprint(w.outputs), "[]"), strings.Trim(fmt.Sprint(now[i]), "[]")
+			return h.describe(fmt.Errorf("%s, and a query that gave %s then gives %s now; name another file", changed, then, now))
 		}
 	}
 	return nil

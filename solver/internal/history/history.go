@@ -11,12 +11,14 @@ import (
 	"sync"
 
 	"github.com/saddle/saddle/internal/atomicfile"
+	"github.com/saddle/saddle/solver/internal/problem"
 )
 
 // Problem says whose queries a history holds.
 type Problem struct {
 	Names []string // of x and then y
 	DimX  int
+	Goal  problem.Goal
 
 	// Objective identifies F, as a command line does.
 	Objective string
@@ -50,7 +52,7 @@ type File struct {
 
 // answers is what earlier runs got for one query.
 type answers struct {
-	values []float64
+	values [][]float64
 	given  int // of them, to this run
 
 	failed   *row // the last failure under this objective, without its point
@@ -58,14 +60,19 @@ type answers struct {
 }
 
 // Reuse counts the queries that a history has answered.
-type Reuse struct{ Queries, Failures int }
+type Reuse struct{ Queries, Failures int64 }
 
 // Open reads the history at path, or begins one. A file that is refused is left
 // as it is. The caller must close the result.
 func Open(path string, p Problem) (*File, error) {
 	for _, name := range p.Names {
-		if slices.Contains(ownColumns, name) {
+		if name == sampleColumn || slices.Contains(lastColumns, name) || slices.Contains(p.outputs(), name) {
 			return nil, fmt.Errorf("a history has a column %q of its own, so no variable can have that name", name)
+		}
+	}
+	for _, name := range p.outputs() {
+		if name == sampleColumn || slices.Contains(lastColumns, name) {
+			return nil, fmt.Errorf("a history has a column %q of its own, so no output can have that name", name)
 		}
 	}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
@@ -94,12 +101,12 @@ func (h *File) load() (err error) {
 		return err
 	}
 	number := 0
-	sound, err := read(h.file, h.problem.Names, func(r row) {
+	sound, err := h.problem.read(h.file, func(r row) {
 		number++
 		h.remember(number, r)
 	})
 	if err == nil && sound.size == 0 {
-		return h.write(header(h.problem.Names))
+		return h.write(h.problem.header())
 	}
 	h.sound = &sound
 	return err
@@ -113,17 +120,17 @@ func (h *File) remember(number int, r row) {
 	}
 	a := h.stored[k]
 	h.foreign = r.objective != h.objective
-	if !r.succeeded() {
+	if !h.problem.succeeded(r) {
 		if !h.foreign {
-			a.failed, a.failedAt = &row{value: r.value, failure: r.failure}, number
+			a.failed, a.failedAt = &row{outputs: r.outputs, failure: r.failure}, number
 		}
 		return
 	}
 	if len(a.values) > 0 {
-		same := a.values[0] == r.value
+		same := same(a.values[0], r.outputs)
 		h.repeated, h.varied = h.repeated || same, h.varied || !same
 	}
-	a.values, h.lastSuccess = append(a.values, r.value), number
+	a.values, h.lastSuccess = append(a.values, r.outputs), number
 	if h.problem.Allows(r.point) {
 		h.witnesses = append(h.witnesses[:min(len(h.witnesses), 1)], r) // the first and the last
 	}
@@ -142,9 +149,9 @@ func (h *File) recall(point []float64, sample uint64) (r row, ok bool) {
 		return r, false
 	case a.given < len(a.values):
 		a.given++
-		return row{value: a.values[a.given-1]}, true
+		return row{outputs: a.values[a.given-1]}, true
 	case len(a.values) > 0:
-		return row{value: a.values[0]}, deterministic
+		return row{outputs: a.values[0]}, deterministic
 	}
 	// If no success came after a failure, the program may have been broken everywhere.
 	if faultOfThePoint := a.failed != nil && a.failedAt < h.lastSuccess; faultOfThePoint {

@@ -1,4 +1,4 @@
-package logscale
+package problem
 
 import (
 	"math"
@@ -11,7 +11,7 @@ func TestAxisIsExactAtItsStartAndBounds(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		start := math.Pow(10, rapid.Float64Range(-15, 15).Draw(t, "start"))
 		lo, hi := start/rapid.Float64Range(1.001, 1e6).Draw(t, "below"), start*rapid.Float64Range(1.001, 1e6).Draw(t, "above")
-		a := NewAxis(start, lo, hi)
+		a := newAxis(start, lo, hi)
 		if a.value(0) != start || a.value(a.From) != lo || a.value(a.To) != hi {
 			t.Fatalf("got %v, %v and %v", a.value(0), a.value(a.From), a.value(a.To))
 		}
@@ -24,7 +24,7 @@ func TestAxisIsExactAtItsStartAndBounds(t *testing.T) {
 
 func TestOpenAxisStaysPositiveAndFinite(t *testing.T) {
 	for _, lo := range []float64{0, math.Inf(-1)} {
-		a := NewAxis(2, lo, math.Inf(1))
+		a := newAxis(2, lo, math.Inf(1))
 		if low, high := a.value(-1e4), a.value(1e4); !math.IsInf(a.From, -1) || !math.IsInf(a.To, 1) || low <= 0 || high > math.MaxFloat64 {
 			t.Errorf("the axis is %v to %v, and gives %v to %v", a.From, a.To, low, high)
 		}

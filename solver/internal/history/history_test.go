@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/saddle/saddle/internal/testkit/pooltest"
+	"github.com/saddle/saddle/solver/internal/problem"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -269,4 +270,21 @@ func TestARowThatCannotBeWrittenIsAnError(t *testing.T) {
 	h := open(t, fileWith(t, ""), ab)
 	must(t, h.file.Close())
 	pooltest.WantError(t, pooltest.Check(t.Context(), t, h.Wrap(failingAt()), pooltest.List{N: 2, X: 1, Y: 1}), "history", "closed")
+}
+
+func TestVersion2(t *testing.T) {
+	p, path := problemOf("R", "dR"), fileWith(t, contentOf(t, "testdata/version2.csv"))
+	var err error
+	p.Goal, err = problem.NewGoal([]string{"power", "gain"}, []string{"power"}, nil, []problem.Requirement{{Output: "gain", Lo: 20, Hi: math.Inf(1)}})
+	must(t, err)
+	h, err := Open(path, p)
+	must(t, err)
+	best, err := h.Best(false)
+	r, known := h.recall([]float64{4000, 0.05}, 0)
+	if must(t, errors.Join(err, h.Close())); !slices.Equal(best, []float64{2000, 0.05}) || !known || !slices.Equal(r.outputs, []float64{4.5, 23}) {
+		t.Errorf("the best is %v, and the last row is %v", best, r)
+	}
+	slices.Reverse(p.Goal.Outputs)
+	_, err = Open(path, p)
+	pooltest.WantError(t, err, "other outputs: power,gain, not gain,power")
 }

@@ -68,12 +68,27 @@ func (h *File) Best(worstSample bool) ([]float64, error) {
 	return best.point, nil
 }
 
+// rank orders answers. One that breaks a requirement comes after all that do not, by its breach.
+func (p *Problem) rank(outputs []float64) float64 {
+	const broken, negligible = 1e200, 1e-7 // an equality is never met exactly
+	breach := 0.0
+	for _, t := range p.Goal.Terms {
+		if t.Required {
+			breach = max(breach, t.Breach(t.Of(outputs)))
+		}
+	}
+	if breach > negligible {
+		return broken * breach
+	}
+	return p.value(outputs)
+}
+
 // trials gathers the rows within the bounds, each query once.
 func (h *File) trials(worstSample bool) (trials []*trial, err error) {
 	byKey, seen, most := map[key]*trial{}, map[key]bool{}, 0
-	_, err = read(io.NewSectionReader(h.file, 0, math.MaxInt64), h.problem.Names, func(r row) {
+	_, err = h.problem.read(io.NewSectionReader(h.file, 0, math.MaxInt64), func(r row) {
 		query := keyOf(r.point, r.sample)
-		if !r.succeeded() || !h.problem.Allows(r.point) || seen[query] {
+		if !h.problem.succeeded(r) || !h.problem.Allows(r.point) || seen[query] {
 			return
 		}
 		k, choice := keyOf(r.point, 0), slices.Clip(r.point[h.problem.DimX:])
@@ -85,7 +100,7 @@ func (h *File) trials(worstSample bool) (trials []*trial, err error) {
 			trials = append(trials, byKey[k])
 		}
 		t := byKey[k]
-		t.rows, t.sum = t.rows+1, t.sum+r.value
+		t.rows, t.sum = t.rows+1, t.sum+h.problem.rank(r.outputs)
 		most = max(most, t.rows)
 	})
 	return slices.DeleteFunc(trials, func(t *trial) bool { return float64(t.rows) <= leastShareOfSamples*float64(most) }), err
