@@ -95,7 +95,7 @@ func TestCompetingCasesInAnyUnits(t *testing.T) {
 		}, solver.Options{MaxQueries: 20_000})
 		wantNear(t, fmt.Sprintf("%+v: Φ and the value", c), []float64{tolerancesPhi(unscaled(res.X)), (res.Value - c.offset) / c.scale}, []float64{2, 2}, 1e-4)
 		if !res.Converged {
-			t.Errorf("%+v: stop %s", c, res.Stop)
+			t.Errorf("%+v: got %+v", c, res)
 		}
 	}
 }

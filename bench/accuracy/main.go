@@ -6,6 +6,7 @@
 //	go run ./bench/accuracy worst    # worst cases that compete
 //	go run ./bench/accuracy rough    # kinks, ripples, noise and rounding
 //	go run ./bench/accuracy early    # the first queries on large problems
+//	go run ./bench/accuracy outputs  # several outputs, and requirements
 //
 // Each command lists its flags with -h.
 package main
@@ -33,6 +34,7 @@ var commands = map[string]func(*flag.FlagSet) func() error{
 	"worst":   worstCommand,
 	"rough":   roughCommand,
 	"early":   earlyCommand,
+	"outputs": outputsCommand,
 }
 
 func main() {

@@ -53,6 +53,7 @@ const (
 	choosing phase = iota
 	returning
 	sketching
+	inSQP
 	inEpochs
 	startingDescent
 	inDescent
@@ -62,7 +63,7 @@ const (
 
 // phaseNames are those that package solver documents.
 var phaseNames = [...]string{
-	choosing: "start", returning: "start", sketching: "sketch", inEpochs: "epochs",
+	choosing: "start", returning: "start", sketching: "sketch", inSQP: "models", inEpochs: "epochs",
 	startingDescent: "start", inDescent: "descent", inBundle: "worst cases", checking: "audit",
 }
 
@@ -77,18 +78,19 @@ type outcome struct {
 type event int
 
 const (
-	unfinished  event = iota // the phase has more to do
-	dearSlopes               // a whole gradient is dear, so parts of one come first
-	sampledMean              // f is a mean over many samples, or has noise to be averaged
-	undecided                // the phase is done, and cannot tell what suits f
-	smooth                   // Φ is smooth here, for all that is known
-	nonsmooth                // Φ may have a kink here
-	worseCase                // some cases are worse than the run's own
-	claimed                  // the phase has a reason to stop
-	refuted                  // the check has found that reason wrong
-	strayStart               // the first value was a stray
-	betterStart              // the start fails or lies on a plateau, and another does not
-	ranAway                  // x has run off, perhaps after the wrong case
+	unfinished   event = iota // the phase has more to do
+	fewVariables              // runs are best spent on models, or there are several outputs
+	dearSlopes                // a whole gradient is dear, so parts of one come first
+	sampledMean               // f is a mean over many samples, or has noise to be averaged
+	undecided                 // the phase is done, and cannot tell what suits f
+	smooth                    // Φ is smooth here, for all that is known
+	nonsmooth                 // Φ may have a kink here
+	worseCase                 // some cases are worse than the run's own
+	claimed                   // the phase has a reason to stop
+	refuted                   // the check has found that reason wrong
+	strayStart                // the first value was a stray
+	betterStart               // the start fails or lies on a plateau, and another does not
+	ranAway                   // x has run off, perhaps after the wrong case
 )
 
 // A run that makes so many steps on remembered values alone is in a circle, which no budget would end.
@@ -114,7 +116,9 @@ func (m *auto) step() error {
 	if err == nil && m.Idle > mostIdle {
 		err = m.giveUp("the run went in a circle")
 	}
-	m.r.Phase = phaseNames[m.Phase]
+	if m.r.Phase = phaseNames[m.Phase]; m.Phase == inSQP && !m.SQP.Modelling {
+		m.r.Phase = "differences"
+	}
 	return err
 }
 
@@ -127,6 +131,8 @@ func (m *auto) current() (outcome, error) {
 		return m.rescuer().comeBack()
 	case sketching:
 		return sketchPhase{m.Shared}.step()
+	case inSQP:
+		return sqpPhase{m.Shared}.step()
 	case inEpochs:
 		return epochsPhase{m.Shared}.step()
 	case startingDescent:
@@ -142,6 +148,8 @@ func (m *auto) current() (outcome, error) {
 // next chooses the phase that follows an outcome.
 func (m *auto) next(out outcome) phase {
 	switch out.event {
+	case fewVariables:
+		return inSQP
 	case dearSlopes:
 		return sketching
 	case sampledMean:
@@ -181,6 +189,9 @@ func (m *auto) enter(next phase, out outcome) (err error) {
 		m.Claim = claim{out.verdict, m.worker()}
 	case out.event == nonsmooth:
 		bundlePhase{m.Shared}.begin(out.cases)
+		if m.Phase == inSQP {
+			m.Bundle.CountAsRebuilt()
+		}
 	case out.event == worseCase && m.worker() == inBundle:
 		bundlePhase{m.Shared}.add(out.cases)
 	case out.event == worseCase && next == inBundle:

@@ -30,6 +30,9 @@ const (
 )
 
 func (m checkPhase) step() (out outcome, err error) {
+	if m.By == inSQP {
+		return sqpPhase{m.Shared}.check(m.Verdict)
+	}
 	known := []adversary.Case{m.top()}
 	if m.By == inBundle {
 		known = m.Adversary.Distinct(m.Bundle.Worst())
@@ -78,9 +81,12 @@ func (m checkPhase) lookAround(known []adversary.Case) (outcome, error) {
 }
 
 func (m checkPhase) audit(known []adversary.Case) (found adversary.Findings, out outcome, err error) {
-	if m.pointByPoint() {
+	switch {
+	case m.pointByPoint() && m.SQP.Steps > 0:
+		found, err = m.Survey.Challenge(m.x(), m.top(), known, adversary.Precision{Gap: m.slack(), Noise: m.Diff.Noise.Typical()}, auditShare)
+	case m.pointByPoint():
 		found, err = m.Adversary.Challenge(m.x(), m.top(), known, m.slack(), auditShare)
-	} else {
+	default:
 		found, out, err = m.auditSampled(known[0])
 	}
 	if out.event == unfinished && found.Worse != nil {

@@ -23,7 +23,7 @@ func (m checkPhase) finish(known []adversary.Case, found adversary.Findings) err
 			known = append(known, c)
 		}
 	}
-	r.Findings = run.Findings{Kink: m.By == inBundle && m.Bundle.Kinked, Audit: m.describe(found)}
+	r.Findings = run.Findings{Kink: m.By == inBundle && m.Bundle.Kinked, Audit: m.describe(found, m.searchesOnBatch())}
 	m.list(known)
 	if m.By == inBundle || m.f.Pointwise() {
 		r.Findings.NoEffect = m.withoutEffect(found)
@@ -41,7 +41,7 @@ func (m *Shared) list(cases []adversary.Case) {
 	m.r.Findings.Cases = m.Adversary.Distinct(cases)
 }
 
-func (m checkPhase) describe(found adversary.Findings) run.Audit {
+func (m *Shared) describe(found adversary.Findings, onBatch bool) run.Audit {
 	if !m.Adversary.Needed() {
 		return run.Audit{}
 	}
@@ -55,7 +55,7 @@ func (m checkPhase) describe(found adversary.Findings) run.Audit {
 		{found.Open, "y has no bounds, and was searched only to ten times its size"},
 		{found.Cut, "the problem is large, so the search was cut short"},
 		{found.Sampled, "y was searched in full in the worst scenarios, and briefly in the rest"},
-		{m.Batch != 0 || m.searchesOnBatch(), "y was searched mostly on a batch of the samples"},
+		{m.Batch != 0 || onBatch, "y was searched mostly on a batch of the samples"},
 	} {
 		if limit.holds {
 			limits = append(limits, limit.text)
@@ -81,6 +81,14 @@ func (m checkPhase) withoutEffect(found adversary.Findings) (variables []int) {
 // conclude sets the best point that the run can vouch for, and its value.
 func (m *auto) conclude(stop run.Stop) {
 	r, cache := m.r, m.r.Cache
+	if m.Screened != nil && stop != run.Unbounded {
+		iterations, draws := r.Iterations, r.Draws
+		r.State = *m.Screened
+		r.Iterations, r.Draws = iterations, draws
+	}
+	if m.several() {
+		return
+	}
 	finished := r.Findings.Audit.Done || stop == run.Converged
 	if vouched := m.Bundle.Screenings.Vouched; m.options.WorstSample && !finished && vouched.Z != nil && !m.Bundle.Screenings.Passed {
 		m.keep(r.X.Of(vouched.Z), m.caseOf(vouched))

@@ -32,7 +32,7 @@ func (m rescuer) stepAround(failure *eval.NonFiniteError) (outcome, error) {
 		return m.replaceStart(failure)
 	case readings[0].Failed:
 		return outcome{}, &eval.BrokenError{Why: "F fails at the run's own point", Failure: failure}
-	case m.stuck == inBundle || !m.bundleFits():
+	case m.stuck == inBundle || m.several() || !m.bundleFits():
 		return outcome{}, m.giveUp("failed values block the way")
 	}
 	return m.revalue([]adversary.Case{m.top()})

@@ -14,6 +14,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/sketch"
+	"github.com/saddle/saddle/solver/internal/sqp"
 	"github.com/saddle/saddle/solver/internal/stepper"
 )
 
@@ -32,6 +33,8 @@ type Shared struct {
 	Beaten bool
 	// Polished reports that the bundle has had its turn to hand back to the descent.
 	Polished bool
+	// Screened is the latest point of the SQP phase at which y was searched, unless that lost feasibility.
+	Screened *run.State
 
 	Diff      *differences.Differentiator
 	Descent   *descent.Descent
@@ -39,6 +42,8 @@ type Shared struct {
 	Epochs    *epochs.Epochs
 	Adversary *adversary.Adversary
 	Bundle    *bundle.Bundle
+	Survey    *adversary.Survey
+	SQP       *sqp.SQP
 
 	r       *run.Run
 	f       *objective.Func
@@ -60,6 +65,8 @@ func newShared(r *run.Run, o Options) *Shared {
 	}
 	m.Adversary = adversary.New(problem, m.f, &m.Descent.Ascent, bundle.Minimize, r.Key)
 	m.Bundle = bundle.New(r.X, m.f, m.Diff, m.Adversary, r.Key)
+	m.Survey = adversary.NewSurvey(m.Adversary, termsOf(r))
+	m.SQP = sqp.New(r.X, termsOf(r), m.f, m.Survey, bundle.Minimize, r.Key)
 	return m
 }
 
@@ -91,7 +98,7 @@ func (m *Shared) lag(gap float64) float64 {
 }
 
 func (m *Shared) meetsTarget() bool {
-	return m.options.Target != nil && m.r.HasValue && m.r.Value <= *m.options.Target
+	return m.options.Target != nil && m.r.HasValue && m.r.Breach == 0 && m.r.Value <= *m.options.Target
 }
 
 // x returns the run's x, and top its worst case.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/sketch"
+	"github.com/saddle/saddle/solver/internal/sqp"
 )
 
 // startPhase learns enough of f to say which method suits it.
@@ -19,6 +20,16 @@ func (m startPhase) step() (outcome, error) {
 		m.Diff.Coarsen() // with a y, a variable whose scale is unknown is likelier than a ripple
 	}
 	switch {
+	case m.several():
+		return sqpPhase(m).begin()
+	case m.modelsPay():
+		if out, err := m.firstValue(); err != nil || out.event != unfinished {
+			return out, err
+		}
+		if r.Cache.Unseeded {
+			return outcome{event: smooth}, nil
+		}
+		return sqpPhase(m).begin()
 	case m.options.WorstSample:
 		return m.worstScenarios()
 	case r.X.Len() >= sketch.LeastVariables && r.Population > 0 && r.Population <= mostSketchedSamples && !m.f.Sparse() && r.Iterations == 0:
@@ -40,6 +51,13 @@ func (m startPhase) step() (outcome, error) {
 		return outcome{event: smooth}, nil
 	}
 	return outcome{event: sampledMean}, nil
+}
+
+// modelsPay reports whether a problem with one output is small enough to be opened on models.
+func (m startPhase) modelsPay() bool {
+	r := m.r
+	return m.SQP.Steps == 0 && r.X.Len() <= sqp.MostModelled && r.X.IsBox() && r.Y.Len() > 0 && m.Survey.InBox() && m.Adversary.Small() && r.Population == 1 &&
+		!m.options.Concave && !m.options.WorstSample && !m.f.Sparse() && r.Lookahead <= 1
 }
 
 func (m startPhase) worstScenarios() (outcome, error) {

@@ -1,6 +1,7 @@
 package auto
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -45,7 +46,7 @@ func (s *starts) Step() error {
 	if err := s.challengeBest(); err != nil {
 		return err
 	}
-	better := s.Best == nil || vouches(stop) && !vouches(s.Stop) || vouches(stop) == vouches(s.Stop) && r.Value < s.Best.Value
+	better := s.Best == nil || vouches(stop) && !vouches(s.Stop) || vouches(stop) == vouches(s.Stop) && cmp.Or(cmp.Compare(r.Breach, s.Best.Breach), cmp.Compare(r.Value, s.Best.Value)) < 0
 	if better && r.HasValue && !m.Beaten {
 		best := r.State
 		best.Z = slices.Clone(r.Z)
@@ -66,7 +67,7 @@ func (s *starts) Step() error {
 // answer. Of many starts, the lowest is the likeliest to have missed one.
 func (s *starts) challengeBest() error {
 	r, m := s.r, s.Current
-	if s.Best == nil || !vouches(s.Stop) || !m.Adversary.Needed() || m.Batch != 0 || r.Population == 0 || !r.HasValue {
+	if s.Best == nil || !vouches(s.Stop) || !m.Adversary.Needed() || m.several() || m.Batch != 0 || r.Population == 0 || !r.HasValue {
 		return nil
 	}
 	m.useAll()
@@ -92,7 +93,7 @@ func (s *starts) Conclude(stop run.Stop) {
 		s.Current.conclude(stop)
 	}
 	exact := r.Y.Len() == 0 && !s.options.WorstSample && s.Done < s.options.Starts
-	if s.Best == nil || stop == run.Target || stop == run.Unbounded || exact && r.HasValue && r.Value < s.Best.Value {
+	if s.Best == nil || stop == run.Target || stop == run.Unbounded || exact && r.HasValue && r.Breach == 0 && r.Value < s.Best.Value {
 		return
 	}
 	iterations := r.Iterations

@@ -40,6 +40,7 @@ func TestANeedleThatWasSeenOnceIsStillTheWorstCase(t *testing.T) {
 		}
 		return x*x - y*y
 	}, 2, 0.5)
+	m.Phase = startingDescent // which ends where no poll moves it
 	parttest.Must(t, m.stepUntil(func() bool { return m.Phase == checking }))
 	_, err := m.f.Read(m.Adversary.Point(m.x(), adversary.Case{Y: []float64{needle}}))
 	parttest.Must(t, err)
@@ -104,6 +105,7 @@ func TestACircleOnRememberedValuesEnds(t *testing.T) {
 // also sets the scale of the default tolerance.
 func TestTheStationarityAllowsForAYThatLags(t *testing.T) {
 	m := scalar(t, func(x, y float64) float64 { return x*y - y*y }, 1, 0)
+	m.Phase = startingDescent
 	parttest.Must(t, m.stepUntil(func() bool { return m.r.HasValue }))
 	d := m.Descent
 	d.Z[1], d.Value, d.Gap, m.Diff.Gradient[0] = 0, 0, 0.25, 0

@@ -95,6 +95,12 @@ func (p *Bundle) Begin(x, home []float64, cases []adversary.Case) {
 	p.Add(cases)
 }
 
+// CountAsRebuilt says that another method's model has stopped at the point. If this one
+// gains nothing either, it need not be built a second time.
+func (p *Bundle) CountAsRebuilt() {
+	p.Rebuilt, p.RebuiltAt, p.Metric.Loosened = true, p.Top().Value, true
+}
+
 // Add takes in cases whose values at the point are known.
 func (p *Bundle) Add(cases []adversary.Case) {
 	for _, c := range cases {

@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/dense"
 )
 
 // metric is the quadratic term of a plan: Weight times a BFGS matrix, which learns
 // the curvature of the cases' weighted sum. It makes no queries.
 type metric struct {
-	Matrix [][]float64
+	Matrix dense.Matrix
 	// Diagonal is what the matrix began as.
 	Diagonal []float64
 	// Weight rises when steps fail, and falls when they do better than promised.
@@ -24,8 +25,6 @@ const (
 	// No direction is softer than this share of its coordinates, and no coordinate than
 	// this share of that of the diagonal.
 	leastStiffness = 1e-9
-	// An update keeps at least this share of the curvature along its step (Powell).
-	damping = 0.2
 )
 
 func (m *metric) begin(diagonal []float64) {
@@ -46,38 +45,17 @@ func (m *metric) learn(s, y []float64) {
 		}
 		m.Weight = 1
 	}
-	bs := make([]float64, len(s))
-	for i, row := range m.Matrix {
-		bs[i] = kernels.Dot(row, s)
-	}
-	sBs, sy := kernels.Dot(s, bs), kernels.Dot(s, y)
-	if !(sBs > 0) {
-		return
-	}
-	if sy < damping*sBs {
-		share := (1 - damping) * sBs / (sBs - sy)
-		y = slices.Clone(y)
-		kernels.Scale(share, y)
-		kernels.Axpy(1-share, bs, y)
-		sy = damping * sBs
-	}
-	for i, row := range m.Matrix {
-		kernels.Axpy(y[i]/sy, y, row)
-		kernels.Axpy(-bs[i]/sBs, bs, row)
-	}
+	m.Matrix.BFGS(s, y)
 }
 
-// root is the lower triangle L of a metric L·Lᵀ.
-type root [][]float64
-
 // factor returns the metric's root. A matrix that rounding has spoilt begins anew.
-func (m *metric) factor() root {
-	l := make(root, len(m.Matrix))
+func (m *metric) factor() dense.Root {
+	l := make(dense.Root, len(m.Matrix))
 	for i, row := range m.Matrix {
 		l[i] = slices.Clone(row[:i+1])
 		kernels.Scale(m.Weight, l[i])
 		l[i][i] += float64(leastStiffness * max(l[i][i], leastStiffness*m.Diagonal[i]))
-		l[:i].forward(l[i][:i])
+		l[:i].Forward(l[i][:i])
 		rest := l[i][i] - kernels.Dot(l[i][:i], l[i][:i])
 		if !(rest > 0) || math.IsInf(rest, 0) {
 			m.begin(m.Diagonal)
@@ -88,31 +66,16 @@ func (m *metric) factor() root {
 	return l
 }
 
-func diagonalRoot(diagonal []float64) root {
-	l := make(root, len(diagonal))
+func diagonalRoot(diagonal []float64) dense.Root {
+	l := make(dense.Root, len(diagonal))
 	for i, d := range diagonal {
 		l[i] = append(make([]float64, i, i+1), math.Sqrt(d))
 	}
 	return l
 }
 
-// forward replaces v with L⁻¹v.
-func (l root) forward(v []float64) {
-	for i, row := range l {
-		v[i] = (v[i] - kernels.Dot(row[:i], v[:i])) / row[i]
-	}
-}
-
-// backward replaces v with L⁻ᵀv.
-func (l root) backward(v []float64) {
-	for i, row := range slices.Backward(l) {
-		v[i] /= row[i]
-		kernels.Axpy(-v[i], row[:i], v[:i])
-	}
-}
-
 // times returns L·v.
-func (l root) times(v []float64) []float64 {
+func times(l dense.Root, v []float64) []float64 {
 	product := make([]float64, len(l))
 	for i, row := range l {
 		product[i] = kernels.Dot(row, v[:i+1])

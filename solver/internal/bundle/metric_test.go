@@ -54,10 +54,10 @@ func TestTheRootIsCholeskys(t *testing.T) {
 		cholesky.LTo(&want)
 		l, v := m.factor(), gaussian(rng, n)
 		forward, backward := slices.Clone(v), slices.Clone(v)
-		l.forward(forward)
-		l.backward(backward)
+		l.Forward(forward)
+		l.Backward(backward)
 		for name, pair := range map[string][2][]float64{
-			"times": {l.times(v), product(&want, v)}, "forward": {product(&want, forward), v}, "backward": {product(want.T(), backward), v},
+			"times": {times(l, v), product(&want, v)}, "forward": {product(&want, forward), v}, "backward": {product(want.T(), backward), v},
 		} {
 			if !floats.EqualApprox(pair[0], pair[1], 1e-7) {
 				t.Errorf("%s in %d dimensions: got %v, want %v", name, n, pair[0], pair[1])
@@ -93,7 +93,7 @@ func TestLearningKeepsTheMetricPositive(t *testing.T) {
 		before := floats.Dot(s, product(m.dense(), s))
 		m.learn(s, floats.ScaleTo(make([]float64, 5), -1, s))
 		kept := floats.Dot(s, product(m.dense(), s)) / before
-		if !new(mat.Cholesky).Factorize(mat.NewSymDense(5, slices.Concat(m.Matrix...))) || math.Abs(kept-damping) > 1e-9 {
+		if !new(mat.Cholesky).Factorize(mat.NewSymDense(5, slices.Concat(m.Matrix...))) || math.Abs(kept-0.2) > 1e-9 {
 			t.Fatalf("a concave step left %v of the curvature along it, in %v", kept, m.Matrix)
 		}
 	}

@@ -16,7 +16,7 @@ func Minimize(f *objective.Func, b estimate.Block, level noise.Level, from []flo
 	none := estimate.NewBlock(estimate.Span{From: b.To, To: b.To}, nil, -1)
 	p := New(b, f, diff, adversary.New(adversary.Problem{X: b, Y: none}, f, nil, nil, key), key)
 	p.Begin(from, from, []adversary.Case{{Value: value}})
-	p.Rebuilt, p.RebuiltAt, p.Metric.Loosened = true, value, true
+	p.CountAsRebuilt()
 	for p.Steps < plansPerVariable*b.Len()+sparePlans && !p.Settled && err == nil {
 		_, err = p.Step()
 	}

@@ -130,7 +130,7 @@ func (p *Bundle) solve(terms []term) *plan {
 	n, l := len(p.X), p.Metric.factor()
 	row := func(normal []float64, last float64) []float64 {
 		v := append(slices.Clone(normal), last)
-		l.forward(v[:n])
+		l.Forward(v[:n])
 		return v
 	}
 	scale := cmp.Or(depth*kernels.Norm(row(p.Pieces[0].fresh().Slope, 0)), math.Sqrt(p.diff.Noise.Scale()))
@@ -155,7 +155,7 @@ func (p *Bundle) solve(terms []term) *plan {
 	for range tangentsPerVariable*n + spareTangents {
 		model.Solve()
 		copy(s.step, model.Point[:n])
-		l.backward(s.step)
+		l.Backward(s.step)
 		kernels.AxpyTo(free, 1, s.step, p.X)
 		copy(s.target, free)
 		p.x.Set.Project(s.target)
@@ -174,7 +174,7 @@ func (p *Bundle) solve(terms []term) *plan {
 		bound(free, max(kernels.Dot(free, s.step), 0))
 	}
 
-	s.residual = l.times(model.Point[:n])
+	s.residual = times(l, model.Point[:n])
 	var first []float64
 	for k := range s.terms {
 		t := &s.terms[k]

@@ -48,6 +48,14 @@ type Reading struct {
 	Sample          uint64
 }
 
+// Named returns the outputs, or the value as the only one.
+func (r Reading) Named() []float64 {
+	if r.Outputs == nil {
+		return []float64{r.Value}
+	}
+	return r.Outputs
+}
+
 // Read evaluates the points on some samples, in one job. Either all points are
 // Alone or none is. A failed value spoils only its own point, and the first one is
 // also returned as an error.

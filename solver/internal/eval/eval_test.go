@@ -59,7 +59,9 @@ func (j counting) want() []float64 {
 type tolerating struct{ counting }
 
 func (j tolerating) CommitOutcomes(chunk int, o Outcomes, sums []float64) {
-	j.Commit(chunk, o.Values, nil, sums)
+	partial := make([]float64, 1)
+	j.Reduce(chunk, nil, o.Values, partial)
+	j.Commit(chunk, o.Values, partial, sums)
 }
 
 // sweeping is counting for an objective that takes sweeps.

@@ -1,10 +1,12 @@
 package objective
 
 import (
+	"math"
 	"slices"
 
 	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
+	"github.com/saddle/saddle/solver/internal/problem"
 )
 
 // Inner returns −f as a function of y alone, at a fixed x, so that a method which
@@ -35,4 +37,43 @@ func (f *Func) Inner(x []float64) (*Func, estimate.Block) {
 		return readings, err
 	}
 	return inner, block
+}
+
+// Term returns a view of f whose value is one term of the outputs. Views share their runs through f's cache.
+func (f *Func) Term(t problem.Term) *Func {
+	view := New(NewCache(f.cache.x, f.cache.y, false), f.est, f.samples)
+	view.inner = true
+	view.ask = func(points []estimate.Point) ([]estimate.Reading, error) {
+		readings, err := f.Read(points...)
+		for i, r := range readings {
+			if outputs := r.Named(); !r.Failed {
+				readings[i].Mean = estimate.Mean{Value: t.Of(outputs), Magnitude: math.Abs(outputs[t.Output])}
+			} else {
+				readings[i].Value = math.NaN() // whichever output failed
+			}
+		}
+		return readings, err
+	}
+	return view
+}
+
+// Over returns a function of x alone, whose values another gives. NaN is a failure. It also returns x as its block.
+func (f *Func) Over(values func(xs [][]float64) ([]float64, error)) (*Func, estimate.Block) {
+	x := f.cache.x
+	view := New(NewCache(x, estimate.NewBlock(estimate.Span{From: x.To, To: x.To}, nil, -1), false), f.est, f.samples)
+	if view.inner, view.bounds = true, (convex.Box{}); !f.bounds.Open() {
+		view.bounds = convex.Box{Lo: x.Of(f.bounds.Lo), Hi: x.Of(f.bounds.Hi)}
+	}
+	view.ask = func(points []estimate.Point) ([]estimate.Reading, error) {
+		xs, readings := make([][]float64, len(points)), make([]estimate.Reading, len(points))
+		for i, p := range points {
+			xs[i] = p.Vector()
+		}
+		all, err := values(xs)
+		for i, v := range all {
+			readings[i] = estimate.Reading{Mean: estimate.Mean{Value: v, Magnitude: math.Abs(v)}, Failed: math.IsNaN(v)}
+		}
+		return readings, err
+	}
+	return view, x
 }

@@ -28,7 +28,7 @@ type Func struct {
 
 	bounds convex.Box
 
-	inner bool // f is a function of y alone
+	inner bool // f gets its values from another view
 	whole bool // the samples are all that there are
 	alone bool // f is F on one sample
 	only  uint64

@@ -14,7 +14,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "8f4894d8d7a373e6-c44985b2"
+const Revision = "952b35649a138d83-970730f0"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
