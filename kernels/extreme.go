@@ -75,7 +75,8 @@ func indexOf(x []float64, value float64, largest bool) int {
 		return slices.IndexFunc(x, func(v float64) bool { return v != v })
 	}
 	for from := 0; from < len(x); from += backend.Chunk {
-		chunk, left := x[from:][:min(backend.Chunk, len(x)-from)], 0
+		var left int
+		chunk := x[from:][:min(backend.Chunk, len(x)-from)]
 		if largest {
 			left = dispatch.SeekMax(chunk, value)
 		} else {

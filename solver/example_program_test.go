@@ -22,11 +22,13 @@ func Example_simulator() {
 	names := program.Names{X: []string{"R1", "R2", "C1", "C2"}, Y: []string{"dR1", "dR2", "dC1", "dC2"}}
 	template, err := program.NewTemplate([]string{"examples/filter/filter.cir"}, names)
 	if err != nil {
-		log.Fatal(err)
+		log.Println(err)
+		return
 	}
 	pool, err := program.New([]string{"ngspice", "-b", "filter.cir"}, program.Options{Template: template, Workers: runtime.NumCPU()})
 	if err != nil {
-		log.Fatal(err)
+		log.Println(err)
+		return
 	}
 	defer pool.Close()
 

@@ -111,6 +111,22 @@ func TestRoundedAndNoisyOutputs(t *testing.T) {
 	}
 }
 
+// Near the start, no step of the models changes the printed objective.
+func TestACoarselyPrintedObjectiveIsNotTakenForLevel(t *testing.T) {
+	for _, start := range []float64{0.01, -0.2, 0.05, 2.5} {
+		res := mustSolve(t, solver.Problem{
+			X0: []float64{start}, XSet: cube(1, -5, 5), Outputs: []string{"f", "g"}, Minimize: []string{"f"}, Require: []solver.Requirement{solver.AtMost("g", 10)},
+			Evaluate: func(x, _ []float64, _ uint64, out []float64) error {
+				out[0], out[1] = math.Round(1e5+100*(x[0]-1)*(x[0]-1))/100, x[0]
+				return nil
+			},
+		}, solver.Options{})
+		if math.Abs(res.X[0]-1) > 0.2 {
+			t.Errorf("from %v: %s at %v", start, res.Stop, res.X)
+		}
+	}
+}
+
 func TestConflictingRequirementsAreNamed(t *testing.T) {
 	p := beam()
 	p.Require = append(p.Require, solver.AtMost("area", 0.9*lightestBeam()))
@@ -166,6 +182,23 @@ func TestRequirementsInEveryKindOfProblem(t *testing.T) {
 		"a narrow peak in y": {solver.Problem{Y0: []float64{0}, YSet: solver.Box([]float64{0}, []float64{1})}, func(x, y []float64, _ uint64) (float64, float64) {
 			return -sum(x), x[0]*x[0] + x[1]*x[1] - 4 + 2*math.Exp(-1e4*(y[0]-0.613)*(y[0]-0.613))
 		}, -2},
+		"a ridge in y": {solver.Problem{Y0: filled(3, 0), YSet: cube(3, -1, 1)}, func(x, y []float64, _ uint64) (float64, float64) {
+			a, b, c := y[0]-0.3, y[1]+0.2, y[2]-0.5
+			return -sum(x), x[0]*x[0] + x[1]*x[1] - 2 - math.Abs(a+b+c) - math.Abs(a-b+c/2) - 0.2*math.Abs(b-c)
+		}, -2},
+		"two outputs with moving maxima": {solver.Problem{Y0: []float64{0.9}, YSet: cube(1, -1, 1)}, func(x, y []float64, _ uint64) (float64, float64) {
+			return -sum(x) + y[0]*(x[0]-x[1]) - y[0]*y[0], x[0]*x[0] + x[1]*x[1] - 2 - (y[0]-x[0]/2)*(y[0]-x[0]/2)
+		}, -2},
+		"a start far smaller than the answer": {solver.Problem{X0: []float64{1e-12, 0.5}}, func(x, _ []float64, _ uint64) (float64, float64) {
+			return (x[0]-3)*(x[0]-3) + x[1], 1 - x[1]
+		}, 1},
+		"a start where the violation is level": {solver.Problem{X0: filled(2, 0), XSet: cube(2, 0, 10)}, func(x, _ []float64, _ uint64) (float64, float64) {
+			return sum(x), 1 - x[0]*x[1]
+		}, 2},
+		"a lower bound on a concave output": {solver.Problem{Concave: true, Y0: filled(4, 0), YSet: cube(4, -1, 1)}, func(x, y []float64, _ uint64) (float64, float64) {
+			a, b := y[0]-y[1]+y[2]/2-y[3], y[0]+y[1]+y[2]+0.1
+			return x[0] + x[1]*x[1], a*a + b*b - x[0]
+		}, 13.46},
 		"units far apart": {solver.Problem{X0: []float64{5e-10, 5e5}}, func(x, _ []float64, _ uint64) (float64, float64) {
 			return -1e9*x[0] - 1e-6*x[1], 1e-12 * (1e18*x[0]*x[0] + 1e-12*x[1]*x[1] - 2)
 		}, -2},
@@ -255,5 +288,43 @@ func TestBadGoalsAreRefusedBeforeAnyQuery(t *testing.T) {
 		if _, err := solver.Solve(context.Background(), p, o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+// Few cases leave these problems unbounded, and a run that went far before it looked for more would not come back.
+func TestTooFewCasesDoNotLoseTheRun(t *testing.T) {
+	for _, p := range published.All() {
+		for seed := uint64(1); seed < 6 && p.Family == "B" && p.XLo == nil && len(p.X0) <= 3; seed++ {
+			posed, o := p.Pose(seed)
+			res := mustSolve(t, posed, o)
+			if value, violation, _ := p.Truth(res.X); !res.Converged || !p.Solved(value, violation) {
+				t.Errorf("%s, seed %d: %s at %v with a violation of %v", p.Name, seed, res.Stop, value, violation)
+			}
+		}
+	}
+}
+
+func TestTheAuditEndsEarlyOnlyOnSimpleOutputs(t *testing.T) {
+	const tolerances = 4
+	audit := func(g func(y []float64) float64) solver.Result {
+		return mustSolve(t, solver.Problem{
+			X0: []float64{0}, Y0: filled(tolerances, 0), YSet: cube(tolerances, -1, 1),
+			Outputs: []string{"f", "g"}, Minimize: []string{"f"}, Require: []solver.Requirement{solver.AtMost("g", 0)},
+			Evaluate: func(x, y []float64, _ uint64, out []float64) error {
+				out[0], out[1] = x[0], g(y)-x[0]
+				return nil
+			},
+		}, solver.Options{})
+	}
+	simple := audit(func(y []float64) float64 { return y[0] - y[1]*y[2] - (y[3]-0.3)*(y[3]-0.3) })
+	rugged := audit(func(y []float64) (sum float64) {
+		for _, v := range y {
+			sum += math.Cos(9*(v-0.4)) - (v-0.4)*(v-0.4)/4
+		}
+		return sum
+	})
+	wantNear(t, "the values", []float64{simple.Value, rugged.Value}, []float64{2, tolerances}, 1e-7)
+	if simple.Audit.Ascents > 0 || rugged.Audit.Ascents == 0 {
+		t.Errorf("the simple output had %v, and the rugged one %v", simple.Audit, rugged.Audit)
 	}
 }

@@ -90,10 +90,15 @@ func (f *goalFlags) wanted(output string) string {
 	if slices.Contains(f.maximize, output) {
 		parts = append(parts, "most")
 	}
+	return strings.Join(append(parts, f.bounds(output)...), ", ")
+}
+
+// bounds words the requirements on an output.
+func (f *goalFlags) bounds(output string) (parts []string) {
 	for _, r := range f.require {
 		if r.output == output {
 			parts = append(parts, fmt.Sprint(r.relation, " ", r.bound))
 		}
 	}
-	return strings.Join(parts, ", ")
+	return parts
 }

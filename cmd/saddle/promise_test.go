@@ -86,6 +86,7 @@ func TestPromisedJSONFields(t *testing.T) {
 		{"predict", []string{"predict", "--json", rows, "--model", model}},
 		{"predict(no labels)", []string{"predict", "--json", unlabelled, "--model", model}},
 		{"solve", solveLine("--x0 0,0 --y0 0,0", program)},
+		{"solve(outputs)", solveLine("--x0 0,0 --y0 0,0 --y-bounds 0:2 --minimize f --require f>=3", program)},
 		{"solve(no y)", solveLine("--x0 0,0", program)},
 		{"solve(no estimate)", solveLine("--x0 0,0 --y0 0,0 --samples 2 --max-queries 1", program)},
 	} {

@@ -74,6 +74,17 @@ func (s solution) listOutputs(b *strings.Builder) {
 	_ = table.Flush() // a builder takes anything
 }
 
+// feasibility says yes only if y has been audited.
+func (s solution) feasibility() string {
+	switch {
+	case !s.Feasible:
+		return "no"
+	case !s.Audit.Done && s.Audit.String() != "":
+		return "in the cases tried; others may break a requirement"
+	}
+	return "yes"
+}
+
 // infeasibility words the requirements that the result breaks.
 func (s solution) infeasibility() string {
 	var broken, conflicting []string
@@ -82,12 +93,12 @@ func (s solution) infeasibility() string {
 			broken = append(broken, fmt.Sprintf("%s by %.3g", o.Name, -o.Margin))
 		}
 		if o.Binding && s.Stop == solver.StopInfeasible {
-			conflicting = append(conflicting, o.Name+" "+s.goal.wanted(o.Name))
+			conflicting = append(conflicting, o.Name+" "+strings.Join(s.goal.bounds(o.Name), ", "))
 		}
 	}
 	text := "this design misses " + strings.Join(broken, ", ")
 	if len(conflicting) > 0 {
-		text += "; none was found within the bounds that has " + strings.Join(conflicting, " and ")
+		text += "; no design nearby has " + strings.Join(conflicting, " and ") + " (--starts looks further)"
 	}
 	return text
 }

@@ -107,7 +107,7 @@ func (s solution) print(w io.Writer) error {
 		field("noise", "about %.1g in a value", s.Noise)
 	}
 	if len(s.goal.require) > 0 && s.HasValue {
-		field("feasible", "%s", map[bool]string{true: "yes", false: "no"}[s.Feasible])
+		field("feasible", "%s", s.feasibility())
 	}
 	if len(s.Outputs) > 0 {
 		field("outputs", "%d", len(s.Outputs))

@@ -103,7 +103,8 @@ func (c trial) arguments(method reflect.Type) (args []reflect.Value) {
 		return n
 	}
 	for len(args) < method.NumIn() {
-		of, number := method.In(len(args)), 0
+		var number int
+		of := method.In(len(args))
 		switch of {
 		case reflect.TypeFor[blas.Transpose]():
 			number = int(pick(rng, blas.NoTrans, blas.NoTrans, blas.Trans, blas.ConjTrans))

@@ -1,6 +1,10 @@
 package gonumblas
 
-import "github.com/saddle/saddle/kernels/internal/check"
+import (
+	"math"
+
+	"github.com/saddle/saddle/kernels/internal/check"
+)
 
 const (
 	// A routine that takes several kernels gains from leastComposite elements on.
@@ -52,7 +56,7 @@ func (r *routines[T]) iamax(n int, x []T, incX int) (best int, took bool) {
 		}
 		largest = max(largest, magnitudes[i])
 	})
-	return best, largest == largest
+	return best, !math.IsNaN(float64(largest))
 }
 
 func (r *routines[T]) swap(n int, x []T, incX int, y []T, incY int) bool {

@@ -57,7 +57,7 @@ func (r *routines[T]) symv(half blas.Uplo, n int, alpha T, data []T, lda int, xs
 		for i := range n {
 			row := a.line(i, n)
 			from, to := a.beside(i)
-			p[i] += T(row[i]*x[i]) + r.dot(row[from:to], x[from:to]) // the conversion forbids a fused operation
+			p[i] += T(row[i]*x[i]) + r.dot(row[from:to], x[from:to]) //nolint:unconvert // it keeps the sum from fusing
 			r.axpy(x[i], row[from:to], p[from:to])
 		}
 	})

@@ -1,6 +1,6 @@
 // Package adversary is the search of y, and of the scenarios, for the worst case at a
 // fixed x. It has a quasi-Newton ascent; a screening along the coordinates; and the
-// audit, which is a multistart search.
+// audit, which is a multistart search. A [Survey] does those for several outputs at once.
 package adversary
 
 import (

@@ -117,9 +117,9 @@ const (
 	// It also ends after so many steps that met a failed value, rather than creep up to an edge.
 	mostBlocked = 6
 
-	// SlackPerNoise: values that differ by this many times the noise are alike.
+	// SlackPerNoise is the multiple of the noise within which values are alike.
 	SlackPerNoise = 4
-	// TightSearch: a line search whose trials cost a value each ends within this factor of the minimum.
+	// TightSearch is the factor of the minimum within which a line search ends, if its trials cost a value each.
 	TightSearch = 1.1
 )
 

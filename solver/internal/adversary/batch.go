@@ -12,11 +12,13 @@ import (
 // This file searches y on a batch, where there are too many samples to search on them all.
 
 const (
-	// An ascent on a batch ends with batchShare of its rise to go, or after BatchSteps.
-	batchShare, BatchSteps = 1e-4, 8
-	// So many other maxima of the batch are compared with the run's y, on so many times
-	// its samples. One is harmless if it is lower by StandardErrors.
-	mostRivals, comparisonFactor, StandardErrors = 4, 4, 3
+	// BatchSteps bounds an ascent on a batch, which also ends with batchShare of its rise to go.
+	BatchSteps = 8
+	batchShare = 1e-4
+	// So many other maxima of the batch are compared with the run's y, on so many times its samples.
+	mostRivals, comparisonFactor = 4, 4
+	// StandardErrors is how much lower one must be to be harmless.
+	StandardErrors = 3
 )
 
 func (a *Adversary) draw(size int) estimate.Samples {

@@ -13,8 +13,9 @@ import (
 // This file climbs in one term within a box, by Newton's method on differences. From a
 // case that has only moved a little it takes three runs for each coordinate inside its bounds.
 
-// Precision says how well a term's maximum is wanted, and how well its values are known.
-type Precision struct{ Gap, Noise float64 }
+// Precision says how well a term's maximum is wanted, and how well its values are known. Scale is
+// a fair change in it, which its size cannot tell where a requirement holds it at zero.
+type Precision struct{ Gap, Noise, Scale float64 }
 
 const (
 	// Differences begin at this share of a range, or more in noise. A step is at most longestStep.
@@ -44,17 +45,47 @@ func (s *Survey) Climb(from Run, term int, p Precision, thorough bool) (Run, err
 		})
 		return Highest(append([]Run{from}, ends...), t), err
 	}
-	c := newtonClimb{Survey: s, Precision: p, term: t, at: from, thorough: thorough, width: firstWidth}
-	if p.Noise > 0 {
-		c.width = min(max(math.Sqrt(math.Sqrt(p.Noise/math.Abs(from.Outputs[t.Output]))), firstWidth), noisyWidth)
-	}
-	c.bounds, _ = s.box()
+	c := s.newClimb(from, term, p)
+	c.thorough = thorough
 	for range mostNewtonSteps {
 		if done, err := c.step(); done || err != nil {
 			return c.at, err
 		}
 	}
 	return c.at, nil
+}
+
+func (s *Survey) newClimb(from Run, term int, p Precision) *newtonClimb {
+	c := &newtonClimb{Survey: s, Precision: p, term: s.terms[term], at: from, width: firstWidth}
+	if p.Noise > 0 {
+		c.width = min(max(math.Sqrt(math.Sqrt(p.Noise/math.Abs(from.Outputs[c.term.Output]))), firstWidth), noisyWidth)
+	}
+	c.bounds, _ = s.box()
+	return c
+}
+
+// onRidge reports whether a term's maximum seems to lie on a ridge. Differences that span one vanish
+// as on a hilltop, but their curvature falls as they widen.
+func (s *Survey) onRidge(top Run, term int, p Precision) (bool, error) {
+	const widening, sharper, widest = 8, 3, 0.25
+	c := s.newClimb(top, term, p)
+	var bends [2]dense.Matrix
+	narrow := min(c.width, widest/widening)
+	for k, width := range []float64{narrow, widening * narrow} {
+		c.width = width
+		free, ys := c.stencil()
+		runs, err := s.around(top, ys)
+		if err != nil || len(runs) < len(ys) {
+			return false, err
+		}
+		_, bends[k] = c.model(free, runs)
+	}
+	for i := range bends[0] {
+		if bend := bends[0][i][i]; bend > sharper*math.Abs(bends[1][i][i]) && bend*narrow*narrow > simpleNoise*max(p.Noise, p.Gap) {
+			return true, nil
+		}
+	}
+	return false, nil
 }
 
 type newtonClimb struct {
@@ -156,7 +187,7 @@ func (c *newtonClimb) step() (done bool, err error) {
 		kernels.Scale(0.25, step)
 	}
 	c.at, c.width = best, c.width/10 // a kink, or a peak that is narrower than the differences
-	return c.width < leastWidth || promise <= 10*c.Noise, nil
+	return c.width < leastWidth || promise <= simpleNoise*c.Noise, nil
 }
 
 // settleFor moves to a run, and reports whether that gained too little to go on.

@@ -39,20 +39,35 @@ func (s *Survey) Audit(known []Run, precision []Precision, share float64) (peaks
 		}
 		var more []Run
 		more, err = s.alone(Highest(slices.Concat(known, peaks), s.terms[term]), term, func(a *Adversary, start Case, slack float64) ([]Case, error) {
-			slack = max(slack, precision[term].Gap)
-			ends, err := a.Climb(known[0].X, []Case{start}, Goal{Gap: slack / 2, Limit: math.Inf(1)})
-			if err != nil {
-				return nil, err
-			}
-			one, err := a.Challenge(known[0].X, ends[0], ends, slack, share)
-			found.Ascents, found.Maxima = found.Ascents+one.Ascents, max(found.Maxima, one.Maxima)
-			found.Open, found.Cut, found.Sampled, s.Failed = found.Open || one.Open, found.Cut || one.Cut, found.Sampled || one.Sampled, s.Failed || one.Failed
-			return append(ends, one.Worse...), err
+			a.level().Fell(precision[term].Scale)
+			return s.auditFully(a, known[0].X, start, max(slack, precision[term].Gap), share, &found)
 		})
 		peaks = append(peaks, more...)
 	}
 	found.Failed, found.Queries = s.Failed, max(s.scalar.f.Queries()-began, int64(s.scalar.problem.Scenarios))
 	return peaks, found, err
+}
+
+// auditFully challenges one term's worst case until none is worse, and adds its work to the findings.
+func (s *Survey) auditFully(a *Adversary, x []float64, start Case, slack, share float64, found *Findings) ([]Case, error) {
+	const mostChallenges = 8
+	a.KinksInY = true // Newton's method stops too far from a ridge for a look to find it
+	cases, err := a.Climb(x, []Case{start}, Goal{Gap: slack / 2, Limit: math.Inf(1)})
+	for range mostChallenges {
+		if err != nil {
+			return nil, err
+		}
+		var one Findings
+		one, err = a.Challenge(x, cases[0], cases, slack, share)
+		found.Ascents, found.Maxima = found.Ascents+one.Ascents, max(found.Maxima, one.Maxima)
+		found.Open, found.Cut, found.Sampled, s.Failed = found.Open || one.Open, found.Cut || one.Cut, found.Sampled || one.Sampled, s.Failed || one.Failed
+		if one.Worse == nil {
+			break
+		}
+		cases = append(cases, one.Worse...)
+		Sort(cases)
+	}
+	return cases, err
 }
 
 // auditSimple is the part of an audit that the terms share. It also returns those that are not simple.
@@ -65,22 +80,24 @@ func (s *Survey) auditSimple(known []Run, precision []Precision) (peaks []Run, h
 		case err != nil:
 			return nil, nil, err
 		case len(base.Y) == 0:
-		case s.InBox() && !s.scalar.problem.Concave:
+		case s.InBox():
 			found, err = s.auditBox(base, slices.Concat(known, peaks), precision, isHard)
 		default:
-			if found, err = s.Screen(base); !s.InBox() {
-				copy(isHard, slices.Repeat([]bool{true}, len(isHard)))
-			}
+			found, err = s.Screen(base)
+			copy(isHard, slices.Repeat([]bool{true}, len(isHard)))
 		}
 		peaks = append(peaks, found...)
 	}
 	for term, t := range s.terms {
-		if isHard[term] {
-			hard = append(hard, term)
-		} else if err == nil && s.Depends(term) {
+		if err == nil && !isHard[term] && s.Depends(term) {
 			var top Run
 			top, err = s.Climb(Highest(slices.Concat(known, peaks), t), term, precision[term], true)
-			peaks = append(peaks, top)
+			if peaks = append(peaks, top); err == nil {
+				isHard[term], err = s.onRidge(top, term, precision[term])
+			}
+		}
+		if isHard[term] {
+			hard = append(hard, term)
 		}
 	}
 	return peaks, hard, err
@@ -215,9 +232,9 @@ const leastSimpleY = 3
 func (s *Survey) Challenge(x []float64, top Case, known []Case, p Precision, share float64) (found Findings, err error) {
 	began := s.scalar.f.Queries()
 	if s.Failed = false; len(top.Y) >= leastSimpleY {
-		runs := make([]Run, len(known))
-		for k, c := range known {
-			runs[k] = Run{X: x, Y: c.Y, Sample: c.Sample, Outputs: []float64{c.Value}}
+		var runs []Run
+		for _, c := range known {
+			runs = append(runs, Run{X: x, Y: c.Y, Sample: c.Sample, Outputs: []float64{c.Value}})
 		}
 		if seen := s.scalar.f.Cache().HighestAt(slices.Concat(x, top.Y)); seen.Z != nil {
 			runs = append(runs, Run{X: x, Y: s.scalar.problem.Y.Of(seen.Z), Sample: seen.Sample, Outputs: []float64{seen.Value}})

@@ -36,7 +36,7 @@ func basisFor(dim int) (b basis, degree int) {
 func products(dim, degree int) basis {
 	b, used := basis{nil}, []int{0}
 	for i := range dim {
-		for k := range len(b) {
+		for k := range b { // those without this coordinate
 			for d := 1; used[k]+d <= degree; d++ {
 				b, used = append(b, append(slices.Clip(b[k]), factor{i, d})), append(used, used[k]+d)
 			}

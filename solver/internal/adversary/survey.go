@@ -146,11 +146,12 @@ func (s *Survey) Screen(base Run) (peaks []Run, err error) {
 		}
 	}
 	for _, from := range bases {
-		found, search := []Run(nil), s.screenBox
+		search := s.screenBox
 		if !s.InBox() {
 			search = s.screenEachTerm
 		}
-		if found, err = search(from); err != nil {
+		found, err := search(from)
+		if err != nil {
 			return nil, err
 		}
 		peaks = append(append(peaks, from), found...)

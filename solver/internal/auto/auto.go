@@ -2,8 +2,10 @@
 // rules by which one hands over to another. docs/auto.md has it as pseudocode.
 //
 // A phase takes a step and returns an [outcome]. It knows nothing of the others: [auto.next]
-// alone chooses among them. So a new phase is a file beside descent.go, a case in
-// [auto.current], and the event on which next enters it.
+// alone chooses among them. So a new phase is a file beside descent.go, a constant with its
+// name, a case in [auto.current], and the event on which next enters it.
+//
+// A run ends when a step returns a [run.Stop] as its error. Only the check returns one that vouches for the point.
 package auto
 
 import (
@@ -28,6 +30,8 @@ type Options struct {
 // New returns the method.
 func New(r *run.Run, o Options) run.Method {
 	r.Est.Bounds, r.Est.SurviveCrashes = r.ImpliedBounds(), !r.StopOnFailure
+	// Where low values are bad too, a concave output has its worst case at a corner.
+	o.Concave = o.Concave && !r.Objective.Goal.Several() && termsOf(r)[0].Sign > 0
 	return &starts{Current: newAuto(r, o), r: r, options: o}
 }
 
@@ -78,19 +82,19 @@ type outcome struct {
 type event int
 
 const (
-	unfinished   event = iota // the phase has more to do
-	fewVariables              // runs are best spent on models, or there are several outputs
-	dearSlopes                // a whole gradient is dear, so parts of one come first
-	sampledMean               // f is a mean over many samples, or has noise to be averaged
-	undecided                 // the phase is done, and cannot tell what suits f
-	smooth                    // Φ is smooth here, for all that is known
-	nonsmooth                 // Φ may have a kink here
-	worseCase                 // some cases are worse than the run's own
-	claimed                   // the phase has a reason to stop
-	refuted                   // the check has found that reason wrong
-	strayStart                // the first value was a stray
-	betterStart               // the start fails or lies on a plateau, and another does not
-	ranAway                   // x has run off, perhaps after the wrong case
+	unfinished  event = iota // the phase has more to do
+	modelsSuit               // there are few variables, or several outputs
+	dearSlopes               // a whole gradient is dear, so parts of one come first
+	sampledMean              // f is a mean over many samples, or has noise to be averaged
+	undecided                // the phase is done, and cannot tell what suits f
+	smooth                   // Φ is smooth here, for all that is known
+	nonsmooth                // Φ may have a kink here
+	worseCase                // some cases are worse than the run's own
+	claimed                  // the phase has a reason to stop
+	refuted                  // the check has found that reason wrong
+	strayStart               // the first value was a stray
+	betterStart              // the start fails or lies on a plateau, and another does not
+	ranAway                  // x has run off, perhaps after the wrong case
 )
 
 // A run that makes so many steps on remembered values alone is in a circle, which no budget would end.
@@ -98,7 +102,7 @@ const mostIdle = 200
 
 // step is the body of the loop that [run.Run.Drive] runs.
 func (m *auto) step() error {
-	m.useAll()
+	m.useAll() // a phase may have left f on some of the samples
 	queries := m.f.Queries()
 	out, err := m.current()
 	if failure, failed := errors.AsType[*eval.NonFiniteError](err); failed {
@@ -141,14 +145,15 @@ func (m *auto) current() (outcome, error) {
 		return descentPhase{m.Shared}.step()
 	case inBundle:
 		return bundlePhase{m.Shared}.step()
+	default: // checking
+		return checkPhase{m.Shared, m.Claim, m.rescuer()}.step()
 	}
-	return checkPhase{m.Shared, m.Claim, m.rescuer()}.step()
 }
 
 // next chooses the phase that follows an outcome.
 func (m *auto) next(out outcome) phase {
 	switch out.event {
-	case fewVariables:
+	case modelsSuit:
 		return inSQP
 	case dearSlopes:
 		return sketching
@@ -221,7 +226,7 @@ func (m *auto) rescuer() rescuer { return rescuer{m.Shared, m.worker(), m.Rescue
 
 // reset begins again from a point, with nothing learned.
 func (m *auto) reset(z []float64) {
-	bar := m.bar
+	bar := m.bar // what earlier starts have reached
 	*m = *newAuto(m.r, m.options)
 	m.bar = bar
 	m.r.Restart(z)

@@ -33,7 +33,7 @@ func (m sqpPhase) begin() (outcome, error) {
 	}
 	m.SQP.Begin(start[0])
 	m.keepPoint()
-	return outcome{event: fewVariables}, nil
+	return outcome{event: modelsSuit}, nil
 }
 
 // keepPoint makes the run's point that of the method, with the worst case of each term.
@@ -93,8 +93,10 @@ func (m sqpPhase) step() (outcome, error) {
 		return outcome{}, nil
 	case s.Modelling || moved || !s.Standing.Settled && r.Tolerance == 0:
 		return outcome{}, nil
-	case r.Breach > 0 && s.Standing.Settled:
+	case s.Standing.Settled && s.Conflicts():
 		return claimOf(run.Infeasible)
+	case s.Standing.Settled && r.Breach > 0:
+		return claimOf(run.Precision)
 	case r.Breach > 0:
 		return outcome{}, nil
 	}

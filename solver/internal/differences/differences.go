@@ -1,5 +1,6 @@
 // Package differences takes gradients of f by finite differences whose radii
-// follow the scale of each variable, of F and of the noise.
+// follow the scale of each variable, of F and of the noise. They are
+// chosen from second differences, as by Gill, Murray, Saunders and Wright.
 package differences
 
 import (

@@ -7,6 +7,7 @@
 //  3. checks the pilot against fresh samples, and if they disagree, takes the step
 //     back and tries again with a larger pilot.
 //
+// That is variance reduction as in SARAH, with the sub-problem of DANE and an adaptive sample size.
 // Errors are squared sizes in the metric of the descent's models.
 package epochs
 

@@ -1,5 +1,6 @@
 // Package linesearch finds the length of a step from values alone, which cost one
 // query per sample where a gradient costs one per sample and coordinate.
+// It is a backtracking search with quadratic interpolation.
 package linesearch
 
 import (

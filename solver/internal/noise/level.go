@@ -1,4 +1,5 @@
-// Package noise measures how many digits of f can be trusted.
+// Package noise measures how many digits of f can be trusted. It reads them from
+// higher differences along a line, as Moré and Wild's ECnoise does.
 package noise
 
 import (

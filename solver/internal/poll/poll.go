@@ -1,5 +1,6 @@
 // Package poll looks along the axes of x at a larger scale than differences do. It
 // shows what they cannot: a ripple, a staircase, or a variable with no effect.
+// It is the poll step of a compass search.
 package poll
 
 import (

@@ -57,7 +57,7 @@ func (v Variables) Scaled() bool { return len(v.X.axes)+len(v.Y.axes) > 0 }
 // The zero Variables has no names or scales.
 func (v Variables) Describe(x, y []float64, sample uint64) string {
 	const shown = 8
-	named := v.X != nil && !(v.X.plain && v.Y.plain)
+	named := v.X != nil && (!v.X.plain || !v.Y.plain)
 	text := fmt.Sprint("sample ", sample)
 	for k, values := range [][]float64{x, y} {
 		if s := []*Side{v.X, v.Y}[k]; named {

@@ -1,5 +1,5 @@
 // Package quasi holds a quadratic model learned from gradient differences, and
-// minimises it over a constraint set. It makes no queries.
+// minimises it over a constraint set. It is limited-memory BFGS, and makes no queries.
 package quasi
 
 import (

@@ -14,7 +14,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "952b35649a138d83-970730f0"
+const Revision = "952b35649a138d83-9e7db135"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
@@ -96,7 +96,7 @@ func (r *Run) Decode(snapshot []byte, m Method) error {
 	if err := checkpoint.Restore(snapshot, &r.State, r.Cache, m); err != nil {
 		return fmt.Errorf("damaged: %w", err)
 	}
-	r.Cache.Failures.Last.Reword(r.Objective.Variables)
+	r.Cache.Failures.Last = r.Cache.Failures.Last.Reword(r.Objective.Variables)
 	return nil
 }
 

@@ -1,5 +1,5 @@
 // Package sketch makes the first queries count where a whole gradient is dear. Each
-// step probes only a part of the coordinates of x, and of y.
+// step probes only a part of the coordinates of x, and of y: it is block coordinate descent-ascent.
 //
 // A step in x that ignored y would overshoot, since Φ rises as y responds. So it
 // measures that response along a few random patterns, which between them move all of y.

@@ -17,8 +17,8 @@ type Case struct {
 	Curvatures []dense.Matrix
 	// Sloped says that the slopes are those at the point, and Poised that the runs around it bear them out.
 	Sloped, Poised bool
-	// Climbed says that y is a maximum there of the term that rests on it.
-	Climbed bool
+	// Climbed lists the terms of which y is a maximum there.
+	Climbed []int
 	// Used is the last step that rested on it.
 	Used int
 }
@@ -205,7 +205,7 @@ func (s *SQP) Screen() (worse bool, err error) {
 
 func (s *SQP) allClimbed() bool {
 	for k := range s.terms {
-		if s.matters(k) && !s.top(k).Climbed {
+		if s.matters(k) && !slices.Contains(s.top(k).Climbed, k) {
 			return false
 		}
 	}
@@ -267,7 +267,7 @@ const sameMaximum, sameCase = 0.1, 1e-3
 // follow takes in where a climb from a case has ended, at the point, and returns the case that is there.
 // The case moves along, unless it has jumped to another maximum or is the worst of another term.
 func (s *SQP) follow(c *Case, term int, end archive.Run) *Case {
-	c.Climbed = true
+	c.Climbed = append(c.Climbed, term)
 	if c.SameCase(end) {
 		return c
 	}
@@ -280,7 +280,7 @@ func (s *SQP) follow(c *Case, term int, end archive.Run) *Case {
 		moved.Slopes, moved.Used = c.Slopes.Scaled(1), c.Used
 		c = moved
 	}
-	c.Run, c.Sloped, c.Climbed = end, false, true
+	c.Run, c.Sloped, c.Climbed = end, false, append(c.Climbed, term) // an earlier term stays listed, or two could take turns for ever
 	s.Cases = slices.DeleteFunc(s.Cases, func(other *Case) bool {
 		outdone := !s.isCurrent(other) || s.terms[term].Of(other.Outputs) <= s.terms[term].Of(end.Outputs)
 		return other != c && outdone && s.survey.Distance(other.Run, end) <= sameCase

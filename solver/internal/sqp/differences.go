@@ -3,6 +3,8 @@ package sqp
 import (
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/archive"
@@ -59,12 +61,20 @@ func (s *SQP) measureNoise() error {
 				values[k] = r.Outputs[o]
 			}
 			if open[o] {
-				open[o] = len(slices.Compact(slices.Clone(values))) < len(values)-1 && (c.Slopes == nil || convex.Largest(c.Slopes[o]) > 0)
+				open[o] = len(slices.Compact(slices.Clone(values))) < len(values)-1 && s.mayVary(c, o)
 				s.Noise[o] = max(s.Noise[o], roughness(values))
+				if s.mayVary(c, o) {
+					s.Noise[o] = max(s.Noise[o], printingError(append(values, s.Start[o])))
+				}
 			}
 		}
 	}
 	return nil
+}
+
+// mayVary reports whether an output is not known to be the same at every x.
+func (s *SQP) mayVary(c *Case, output int) bool {
+	return c.Slopes == nil || convex.Largest(c.Slopes[output]) > 0 || c.Outputs[output] != s.Start[output]
 }
 
 // place returns where a point lies on the line. Even spacing could fall in step with a rounding, and hide it.
@@ -82,6 +92,22 @@ func roughness(values []float64) float64 {
 		}
 	}
 	return margin * kernels.Norm(cubics.rest(rises)) / math.Sqrt(float64(len(values)-coefficients))
+}
+
+// printingError returns the error in the first of some values, if they all have few decimal digits. It
+// shows a rounding that is too coarse for any of them to differ.
+func printingError(values []float64) float64 {
+	const leastDigits, mostDigits, shareOfAStep = 4, 9, 0.3
+	digits, exponent := leastDigits, 0
+	for _, v := range slices.Backward(values) {
+		mantissa, power, _ := strings.Cut(strconv.FormatFloat(math.Abs(v), 'e', -1, 64), "e")
+		digits = max(digits, len(mantissa)-len("."))
+		exponent, _ = strconv.Atoi(power) // 0 if there is none
+	}
+	if digits > mostDigits || values[0] == 0 {
+		return 0
+	}
+	return shareOfAStep * math.Pow10(exponent+1-digits)
 }
 
 // noiseIsDue reports whether the noise must be measured before the next step. Models

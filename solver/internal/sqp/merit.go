@@ -130,6 +130,17 @@ func (s *SQP) Breach() (breach float64) {
 	return breach
 }
 
+// Conflicts reports whether some requirement is broken by more than its noise can explain.
+func (s *SQP) Conflicts() bool {
+	const clearNoise = 4 * insideNoise
+	for k, t := range s.terms {
+		if t.Required && t.Of(s.top(k).Outputs) > s.tolerance(k)+float64(clearNoise*s.noise(k)) {
+			return true
+		}
+	}
+	return false
+}
+
 // scale returns the size against which changes in the merit are judged.
 func (s *SQP) scale() float64 {
 	const ofProgress = 1e-3 // where the objective nears zero, its terms do not
@@ -141,11 +152,11 @@ func (s *SQP) scale() float64 {
 func (s *SQP) Precision() []adversary.Precision {
 	all := make([]adversary.Precision, len(s.terms))
 	for k := range all {
-		gap := insideShare / 10 * s.scaleOf(k)
+		scale := s.scaleOf(k)
 		if !s.constrains(k) {
-			gap = resolutionShare * s.scale()
+			scale = s.scale()
 		}
-		all[k] = adversary.Precision{Gap: max(gap, resolutionNoise*s.noise(k)), Noise: s.noise(k)}
+		all[k] = adversary.Precision{Gap: max(resolutionShare*scale, resolutionNoise*s.noise(k)), Noise: s.noise(k), Scale: scale}
 	}
 	return all
 }

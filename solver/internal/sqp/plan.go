@@ -98,20 +98,20 @@ func (s *SQP) plan() (*plan, error) {
 	if first := s.lender(0); first.Slopes == nil {
 		stale = append(stale, first)
 	}
-	for {
+	// The climbs of two terms can undo each other.
+	for climbsLeft := 2 * (len(s.X) + len(s.terms)); ; {
 		if err := s.renew(stale); err != nil || s.Standing.Blocked {
 			return &plan{step: make([]float64, len(s.X)), target: s.X}, err
 		}
 		p := s.solve(s.rows())
-		climbed, err := s.climbActive(p)
-		if err != nil {
-			return nil, err
-		}
-		if stale = nil; !climbed {
-			if stale = slices.DeleteFunc(p.active(), func(c *Case) bool { return c.Sloped }); len(stale) == 0 {
-				s.note(p)
-				return p, nil
+		if k := slices.IndexFunc(p.rows, s.lags); k >= 0 && climbsLeft > 0 {
+			if err := s.climbRow(p.rows[k]); err != nil {
+				return nil, err
 			}
+			stale, climbsLeft = nil, climbsLeft-1
+		} else if stale = slices.DeleteFunc(p.active(), func(c *Case) bool { return c.Sloped }); len(stale) == 0 {
+			s.note(p)
+			return p, nil
 		}
 	}
 }
@@ -121,17 +121,14 @@ func (s *SQP) follows(r row) bool {
 	return !s.Modelling && r.weight > 0 && s.survey.Depends(r.term) && s.survey.Inside(r.Run)
 }
 
-// climbActive climbs in one case that a plan has come to rest on, if it is not yet at its maximum.
-func (s *SQP) climbActive(p *plan) (climbed bool, err error) {
-	for _, r := range p.rows {
-		if s.follows(r) && !r.Climbed {
-			if err := s.catchUp([]*Case{r.Case}); err != nil || !s.isCurrent(r.Case) {
-				return true, err
-			}
-			return true, s.climb(r.Case, r.term, false)
-		}
+// lags reports whether such a row is not yet at its maximum.
+func (s *SQP) lags(r row) bool { return s.follows(r) && !slices.Contains(r.Climbed, r.term) }
+
+func (s *SQP) climbRow(r row) error {
+	if err := s.catchUp([]*Case{r.Case}); err != nil || !s.isCurrent(r.Case) {
+		return err
 	}
-	return false, nil
+	return s.climb(r.Case, r.term, false)
 }
 
 // renew gives some cases their values and slopes at the point.
@@ -176,7 +173,7 @@ func (s *SQP) note(p *plan) {
 
 // MeritNoise returns the error in a value of the merit.
 func (s *SQP) MeritNoise() (most float64) {
-	if s.Standing.Resolution > resolutionShare*s.scale() {
+	if s.Standing.Resolution > resolutionShare*s.scale() && s.relativeNoise() > noisyShare {
 		return s.Standing.Resolution / resolutionNoise
 	}
 	return 0

@@ -27,6 +27,8 @@ const MostModelled = 12
 type SQP struct {
 	X     []float64
 	Cases []*Case
+	// Start has the outputs of the first run.
+	Start []float64
 	// Size has a size for each variable. Steps, slopes and the Radius of the trust region are in those units.
 	// A size follows its variable, but not below FirstSize unless the variable is positive.
 	Size, FirstSize []float64
@@ -45,7 +47,8 @@ type SQP struct {
 	Setbacks setbacks
 	Stall    stall
 	Standing Standing
-	Steps    int
+	// Escapes counts the moves to points beyond the reach of the slopes.
+	Steps, Escapes int
 
 	x         estimate.Block
 	terms     []problem.Term
@@ -98,6 +101,7 @@ func (s *SQP) Begin(start archive.Run) {
 		s.Size[i] = min(cmp.Or(math.Abs(at), 1), hi-lo)
 	}
 	s.FirstSize, s.Cases = slices.Clone(s.Size), []*Case{{Run: start}}
+	s.Start = start.Outputs
 	s.remember(start)
 }
 
@@ -148,64 +152,6 @@ func (s *SQP) exhausted(p *plan) bool {
 	repairs := s.Breach() > 0 && p.violation == 0 && st.Refusals < mostRepairs
 	return p.gain <= s.Standing.Resolution && !repairs
 }
-
-// conclude answers a model that promises nothing. The cases may be too few, the models
-// misled or the Hessian too stiff, so each is put right before the point counts as settled.
-func (s *SQP) conclude(p *plan) error {
-	const worthRebuilding, mostRebuilds, softening, leastSoftRadius = 100, 20, 1e-2, 1e-3
-	if s.Modelling && s.Outrun() {
-		s.Standing.Settled = true
-		return nil
-	}
-	worse, err := s.Screen()
-	switch st := &s.Stall; {
-	case err != nil:
-		return err
-	case worse && !s.Standing.Blocked:
-		s.Radius, st.Slow = max(s.Radius, freshRadius), 0
-	case s.Modelling:
-		s.Standing.Settled = true
-	case s.Standing.Blocked:
-		s.Standing.Blocked = false
-		return s.polish()
-	case s.noiseIsStale():
-		s.Noise, s.Radius = nil, max(s.Radius, freshRadius)
-	case s.inDoubt() && (st.Rebuilds == 0 || st.Fall > s.Standing.Resolution && st.Rebuilds < mostRebuilds):
-		s.Stall = stall{Rebuilds: st.Rebuilds + 1, Polished: st.Polished}
-		s.forget()
-	case s.levelled(p):
-		s.Standing.Settled = true
-	case st.Rebuilds == 0 || st.Fall > worthRebuilding*s.Standing.Resolution && st.Rebuilds < mostRebuilds && st.Slow <= slowSteps*(len(s.X)+5):
-		s.Stall = stall{Rebuilds: st.Rebuilds + 1, Polished: st.Polished}
-		s.Hessian, s.Radius = s.Hessian.Scaled(softening), max(s.Radius, leastSoftRadius)
-	case s.pullIsUnder(flatPull) && s.Breach() == 0:
-		s.Standing.Settled = true
-	default:
-		return s.polish()
-	}
-	return nil
-}
-
-// inDoubt reports whether what the steps have learned may be what stopped them.
-func (s *SQP) inDoubt() bool { return s.Breach() > 0 || s.relativeNoise() > noisyShare || s.steep() }
-
-// forget drops the curvature, the scales and the penalty, and opens the trust region.
-func (s *SQP) forget() {
-	s.Hessian, s.Radius, s.Merit.Penalty, s.Merit.Scale = nil, max(s.Radius, firstRadius), 0, nil
-	for _, c := range s.Cases {
-		c.Sloped = false
-	}
-}
-
-// Above steepPull, only a stiff metric can have stopped the steps. Under flatPull there is no kink to suspect.
-const steepPull, flatPull = 1e-2, 1e-4
-
-// pullIsUnder compares the Lagrangian's gradient with the objective and its slope.
-func (s *SQP) pullIsUnder(share float64) bool {
-	return s.Standing.Pull <= share*max(s.Standing.Slope, s.scale())
-}
-
-func (s *SQP) steep() bool { return !s.pullIsUnder(steepPull) && s.MeritNoise() == 0 }
 
 // UseDifferences ends the use of models.
 func (s *SQP) UseDifferences() {

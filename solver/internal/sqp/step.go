@@ -7,7 +7,6 @@ import (
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/convex"
-	"github.com/saddle/saddle/solver/internal/noise"
 )
 
 const (
@@ -160,7 +159,7 @@ func (s *SQP) move(cases []*Case, runs []archive.Run) {
 	s.Schedule.Travel += convex.Largest(s.stepTo(runs[0].X))
 	s.X, s.Schedule.Here = runs[0].X, false
 	for _, c := range s.Cases {
-		c.Sloped, c.Climbed = false, false
+		c.Sloped, c.Climbed = false, nil
 	}
 	for k, c := range cases {
 		c.Run = runs[k]
@@ -206,64 +205,24 @@ func (s *SQP) accept(p *plan, t *trial) error {
 	return nil
 }
 
-// refute takes in the cases to which a failed trial's climbs have jumped.
+// refute takes in the cases to which a failed trial's climbs have jumped. If trials keep
+// failing, the point may have been valued too low, so it takes in any that is worse there.
 func (s *SQP) refute(t *trial) error {
-	var jumped []*Case
+	const suspicious = 2
 	for _, c := range t.climbs {
-		if s.survey.Distance(c.Run, c.end) > sameMaximum {
-			jumped = append(jumped, &Case{Run: c.end})
+		jumped := s.survey.Distance(c.Run, c.end) > sameMaximum
+		if !jumped && s.Stall.Refusals < suspicious {
+			continue
+		}
+		runs, err := s.read([]*Case{{Run: c.end}}, s.X)
+		if err != nil {
+			return err
+		}
+		term := s.terms[c.term]
+		if r := runs[0]; r.Outputs != nil && (jumped || term.Of(r.Outputs) > term.Of(s.top(c.term).Outputs)+s.Precision()[c.term].Gap) {
+			found := s.admit(r)
+			found.Climbed = append(found.Climbed, c.term) // it would only climb back
 		}
 	}
-	runs, err := s.read(jumped, s.X)
-	for _, r := range runs {
-		if err == nil && r.Outputs != nil {
-			s.admit(r).Climbed = true // it would only climb back
-		}
-	}
-	return err
-}
-
-// Multipliers at a kink are not known, so a polish takes a margin on the penalty. Even so its merit may fall
-// without end, and it is held within a reach. That is short where fixed cases stand for all of y.
-const polishMargin, polishReach, polishReachInCases = 10, 2.0, 0.03
-
-// polish has the method for kinks and hidden constraints minimise the merit of the cases that count.
-// The point is settled if that has been done already.
-func (s *SQP) polish() error {
-	if s.Stall.Polished {
-		s.Standing.Settled = true
-		return nil
-	}
-	if err := s.catchUp(s.Cases); err != nil {
-		return err
-	}
-	cases := slices.DeleteFunc(slices.Clone(s.Cases), func(c *Case) bool { return c.Used < s.Steps-len(s.X)-5 && !slices.Contains(s.tops(), c) })
-	reach := polishReach
-	if s.survey.Needed() {
-		reach = polishReachInCases
-	}
-	s.Merit.Penalty = polishMargin * max(s.Merit.Penalty, s.Standing.Slope)
-	before, value := s.judge(s.current()), s.Value()
-	value += float64(s.Merit.Penalty * before.violation)
-	steepness := polishMargin * (s.Standing.Slope + s.Merit.Penalty) * float64(len(s.X))
-	f, block := s.f.Over(func(xs [][]float64) (values []float64, err error) {
-		runs, err := s.read(cases, xs...)
-		for there := range slices.Chunk(runs, len(cases)) {
-			beyond := max(convex.Largest(s.stepTo(there[0].X))-reach, 0)
-			if values = append(values, math.NaN()); !slices.ContainsFunc(there, func(r archive.Run) bool { return r.Outputs == nil }) {
-				values[len(values)-1] = value - s.fall(before, s.judge(there)) + float64(steepness*beyond)
-			}
-		}
-		return values, err
-	})
-	x, lowest, err := s.nonsmooth(f, block, noise.Level{Magnitude: math.Abs(value), Progress: s.Merit.Progress}, s.X, value, s.key)
-	if err != nil {
-		return err
-	}
-	runs, err := s.read(cases, x)
-	if s.Stall = (stall{Polished: true, Rebuilds: 1}); err == nil && lowest < value {
-		s.move(cases, runs)
-		s.resize()
-	}
-	return err
+	return nil
 }

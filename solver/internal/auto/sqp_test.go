@@ -1,0 +1,32 @@
+package auto_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/saddle/saddle/internal/testkit/known/published"
+	"github.com/saddle/saddle/solver"
+)
+
+// BenchmarkOutputQueries gives the gate the geometric mean of the queries on each family of published problems.
+func BenchmarkOutputQueries(b *testing.B) {
+	for _, family := range []string{"A", "B", "C"} {
+		b.Run(family, func(b *testing.B) {
+			var logs, runs float64
+			for range b.N {
+				for _, p := range published.All() {
+					if p.Family != family || len(p.X0) > 10 {
+						continue
+					}
+					posed, o := p.Pose(0)
+					res, err := solver.Solve(b.Context(), posed, o)
+					if err != nil {
+						b.Fatal(err)
+					}
+					logs, runs = logs+math.Log(float64(res.Queries)), runs+1
+				}
+			}
+			b.ReportMetric(math.Round(math.Exp(logs/runs)), "queries")
+		})
+	}
+}
