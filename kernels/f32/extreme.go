@@ -77,7 +77,8 @@ func indexOf(x []float32, value float32, largest bool) int {
 		return slices.IndexFunc(x, func(v float32) bool { return v != v })
 	}
 	for from := 0; from < len(x); from += backend.Chunk {
-		chunk, left := x[from:][:min(backend.Chunk, len(x)-from)], 0
+		var left int
+		chunk := x[from:][:min(backend.Chunk, len(x)-from)]
 		if largest {
 			left = dispatch32.SeekMax(chunk, value)
 		} else {
