@@ -104,7 +104,7 @@ func TestProductsReuseTheirMemory(t *testing.T) {
 		t.Skip("needs a pool that keeps its memory")
 	}
 	onEachBackend(func() {
-		allocations := testing.AllocsPerRun(2, func() {
+		allocations := testing.AllocsPerRun(50, func() { // enough that a collection, which empties the pool, does not count
 			var a, b, c [37 * 37]float64
 			var a32, b32, c32 [37 * 37]float32
 			kernels.MatMul(c[:], a[:], b[:], 37, 37, 37)
