@@ -40,17 +40,19 @@ def run(u):
 
 u0, lower, upper = start / size, lo / size, hi / size
 first = run(u0)
-probes = [run(u0 + (STEP if u0[i] + STEP <= upper[i] else -STEP) * np.eye(n)[i]) for i in range(n)]
-slopes = [np.linalg.norm([probe[k] - first[k] for probe in probes], axis=0) / STEP for k in range(3)]
-f_scale, g_scale, h_scale = (np.where(s > 0, s, 1) for s in slopes)
-f_scale = f_scale[np.argmax(first[0])]
+epigraph = len(first[0]) > 1
+f_scale = g_scale = h_scale = 1
+if method != "COBYQA" or epigraph:  # on constraints, COBYQA does better with the outputs as they are
+    probes = [run(u0 + (STEP if u0[i] + STEP <= upper[i] else -STEP) * np.eye(n)[i]) for i in range(n)]
+    slopes = [np.linalg.norm([probe[k] - first[k] for probe in probes], axis=0) / STEP for k in range(3)]
+    f_scale, g_scale, h_scale = (np.where(s > 0, s, 1) for s in slopes)
+    f_scale = f_scale[np.argmax(first[0])]
 
 constraints = []
 if len(first[1]):
     constraints.append(NonlinearConstraint(lambda u: run(u)[1] / g_scale, -np.inf, 0))
 if len(first[2]):
     constraints.append(NonlinearConstraint(lambda u: run(u)[2] / h_scale, 0, 0))
-epigraph = len(first[0]) > 1
 if epigraph:
     u0, lower, upper = np.append(u0, max(first[0]) / f_scale), np.append(lower, -np.inf), np.append(upper, np.inf)
     constraints.append(NonlinearConstraint(lambda u: run(u)[0] / f_scale - u[n], -np.inf, 0))

@@ -64,7 +64,7 @@ func (s *SQP) measureNoise() error {
 				open[o] = len(slices.Compact(slices.Clone(values))) < len(values)-1 && s.mayVary(c, o)
 				s.Noise[o] = max(s.Noise[o], roughness(values))
 				if s.mayVary(c, o) {
-					s.Noise[o] = max(s.Noise[o], printingError(append(values, s.Start[o])))
+					s.Noise[o] = max(s.Noise[o], printingError(slices.Concat(values, s.Start[o:o+1])))
 				}
 			}
 		}
