@@ -77,7 +77,7 @@ func (s *Survey) around(base Run, ys [][]float64) ([]Run, error) {
 
 func (s *Survey) compare(base Run, runs []Run) ([]Run, error) {
 	err, asked := s.Read(runs), len(runs)
-	runs = slices.DeleteFunc(runs, func(r Run) bool { return r.Outputs == nil })
+	runs = slices.DeleteFunc(runs, Run.Failed)
 	s.Failed = s.Failed || err == nil && len(runs) < asked
 	for _, r := range runs {
 		s.Compare(base, r)

@@ -10,6 +10,9 @@ type Run struct {
 	Outputs []float64
 }
 
+// Failed reports whether F gave no outputs there.
+func (r Run) Failed() bool { return r.Outputs == nil }
+
 // SameCase reports whether two runs differ in x alone.
 func (r Run) SameCase(other Run) bool { return r.Sample == other.Sample && slices.Equal(r.Y, other.Y) }
 

@@ -28,7 +28,7 @@ func (m *Shared) several() bool { return m.r.Objective.Goal.Several() }
 // begin reads the start, in the first scenario that has a value there.
 func (m sqpPhase) begin() (outcome, error) {
 	start := []adversary.Run{{X: slices.Clone(m.x()), Y: m.top().Y, Sample: m.r.Sample}}
-	if err := m.Survey.Read(start); err != nil || start[0].Outputs == nil {
+	if err := m.Survey.Read(start); err != nil || start[0].Failed() {
 		return outcome{}, cmp.Or(err, error(m.r.Cache.Failures.Last))
 	}
 	m.SQP.Begin(start[0])

@@ -14,10 +14,7 @@ import (
 func (f *Func) Inner(x []float64) (*Func, estimate.Block) {
 	y := f.cache.y
 	block := estimate.NewBlock(estimate.Span{To: y.Len()}, y.Set, 1)
-	inner := New(NewCache(block, estimate.NewBlock(estimate.Span{From: y.Len(), To: y.Len()}, nil, -1), false), f.est, f.samples)
-	if inner.inner, inner.bounds = true, (convex.Box{}); !f.bounds.Open() {
-		inner.bounds = convex.Box{Lo: y.Of(f.bounds.Lo), Hi: y.Of(f.bounds.Hi)}
-	}
+	inner := f.viewOf(block, y.Span)
 	inner.ask = func(points []estimate.Point) ([]estimate.Reading, error) {
 		whole := make([]estimate.Point, len(points))
 		for i, p := range points {
@@ -37,6 +34,16 @@ func (f *Func) Inner(x []float64) (*Func, estimate.Block) {
 		return readings, err
 	}
 	return inner, block
+}
+
+// viewOf returns a function of one block alone, within the bounds that f has in a span. The caller sets its ask.
+func (f *Func) viewOf(block estimate.Block, span estimate.Span) *Func {
+	none := estimate.NewBlock(estimate.Span{From: block.To, To: block.To}, nil, -1)
+	view := New(NewCache(block, none, false), f.est, f.samples)
+	if view.inner, view.bounds = true, (convex.Box{}); !f.bounds.Open() {
+		view.bounds = convex.Box{Lo: span.Of(f.bounds.Lo), Hi: span.Of(f.bounds.Hi)}
+	}
+	return view
 }
 
 // Term returns a view of f whose value is one term of the outputs. Views share their runs through f's cache.
@@ -60,10 +67,7 @@ func (f *Func) Term(t problem.Term) *Func {
 // Over returns a function of x alone, whose values another gives. NaN is a failure. It also returns x as its block.
 func (f *Func) Over(values func(xs [][]float64) ([]float64, error)) (*Func, estimate.Block) {
 	x := f.cache.x
-	view := New(NewCache(x, estimate.NewBlock(estimate.Span{From: x.To, To: x.To}, nil, -1), false), f.est, f.samples)
-	if view.inner, view.bounds = true, (convex.Box{}); !f.bounds.Open() {
-		view.bounds = convex.Box{Lo: x.Of(f.bounds.Lo), Hi: x.Of(f.bounds.Hi)}
-	}
+	view := f.viewOf(x, x.Span)
 	view.ask = func(points []estimate.Point) ([]estimate.Reading, error) {
 		xs, readings := make([][]float64, len(points)), make([]estimate.Reading, len(points))
 		for i, p := range points {

@@ -50,8 +50,8 @@ func (s *SQP) Outrun() bool {
 
 func (s *SQP) isCurrent(c *Case) bool { return slices.Equal(c.X, s.X) }
 
-// current returns the runs of the cases that have been read at the point. There is always one.
-func (s *SQP) current() (runs []archive.Run) {
+// Known returns the runs of the cases that have been read at the point. There is always one.
+func (s *SQP) Known() (runs []archive.Run) {
 	for _, c := range s.Cases {
 		if s.isCurrent(c) {
 			runs = append(runs, c.Run)
@@ -60,15 +60,12 @@ func (s *SQP) current() (runs []archive.Run) {
 	return runs
 }
 
-// Known returns those runs.
-func (s *SQP) Known() []archive.Run { return s.current() }
-
 // Screened reports whether y has been searched at the point.
 func (s *SQP) Screened() bool { return s.Schedule.Here || !s.survey.Needed() }
 
 func (s *SQP) remember(runs ...archive.Run) {
 	for _, r := range runs {
-		if s.Modelling && r.Outputs != nil {
+		if s.Modelling && !r.Failed() {
 			s.Archive.Add(r)
 		}
 	}
@@ -95,11 +92,11 @@ func (s *SQP) catchUp(cases []*Case) error {
 		return err
 	}
 	for k, c := range cases {
-		if runs[k].Outputs == nil {
+		if runs[k].Failed() {
 			s.drop(c)
 			continue
 		}
-		s.survey.Compare(s.current()[0], runs[k])
+		s.survey.Compare(s.Known()[0], runs[k])
 		c.Run = runs[k]
 	}
 	return nil
@@ -132,21 +129,21 @@ func (s *SQP) add(known, runs []archive.Run) (worse bool) {
 			s.admit(top)
 		}
 	}
-	return worse || s.fall(s.judge(s.current()), s.judge(known)) > worseResolutions*s.Standing.Resolution
+	return worse || s.fall(s.judge(s.Known()), s.judge(known)) > worseResolutions*s.Standing.Resolution
 }
 
 // Audit searches the whole of y at the point, and reports whether the method must go on.
 func (s *SQP) Audit(share float64) (found adversary.Findings, worse bool, err error) {
-	known := s.current()
+	known := s.Known()
 	if err := s.catchUp(s.Cases); err != nil {
 		return found, false, err
 	}
-	peaks, found, err := s.survey.Audit(s.current(), s.Precision(), share)
+	peaks, found, err := s.survey.Audit(s.Known(), s.Precision(), share)
 	if err != nil {
 		return found, false, err
 	}
 	s.Schedule.Here = true
-	if worse = s.add(known, slices.Concat(s.current(), peaks)); worse {
+	if worse = s.add(known, slices.Concat(s.Known(), peaks)); worse {
 		s.Radius, s.Stall, s.Standing.Settled = max(s.Radius, freshRadius), stall{}, false
 	}
 	return found, worse, nil
@@ -174,7 +171,7 @@ func (s *SQP) Screen() (worse bool, err error) {
 	if s.Screened() && (s.Modelling || s.allClimbed()) {
 		return false, nil
 	}
-	g, began, before := &s.Schedule, s.f.Queries(), s.judge(s.current())
+	g, began, before := &s.Schedule, s.f.Queries(), s.judge(s.Known())
 	s.evict()
 	if err := s.catchUp(s.Cases); err != nil {
 		return false, err
@@ -185,14 +182,14 @@ func (s *SQP) Screen() (worse bool, err error) {
 		if found, err = s.survey.Screen(bases[g.Count%len(bases)].Run); err != nil {
 			return false, err
 		}
-		s.add(s.current(), found)
+		s.add(s.Known(), found)
 	}
 	if !s.Modelling {
 		if err := s.climbTops(); err != nil {
 			return false, err
 		}
 	}
-	worse = s.fall(s.judge(s.current()), before) > 2*max(s.Standing.Resolution, s.Standing.Gain/10)
+	worse = s.fall(s.judge(s.Known()), before) > 2*max(s.Standing.Resolution, s.Standing.Gain/10)
 	if g.Patience = min(max(2*g.Patience, leastPatience), mostPatience); worse {
 		g.Patience = leastPatience
 		if s.Setbacks.All++; slices.ContainsFunc(s.tops(), func(c *Case) bool { return s.survey.Inside(c.Run) }) {
@@ -224,7 +221,7 @@ func (s *SQP) matters(term int) bool {
 
 // top returns the worst case of a term among those that have been read at the point.
 func (s *SQP) top(term int) *Case {
-	r := adversary.Highest(s.current(), s.terms[term])
+	r := adversary.Highest(s.Known(), s.terms[term])
 	return s.Cases[slices.IndexFunc(s.Cases, func(c *Case) bool { return c.SameCase(r) && s.isCurrent(c) })]
 }
 

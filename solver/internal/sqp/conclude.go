@@ -88,14 +88,14 @@ func (s *SQP) polish() error {
 		reach = polishReachInCases
 	}
 	s.Merit.Penalty = polishMargin * max(s.Merit.Penalty, s.Standing.Slope)
-	before, value := s.judge(s.current()), s.Value()
+	before, value := s.judge(s.Known()), s.Value()
 	value += float64(s.Merit.Penalty * before.violation)
 	steepness := polishMargin * (s.Standing.Slope + s.Merit.Penalty) * float64(len(s.X))
 	f, block := s.f.Over(func(xs [][]float64) (values []float64, err error) {
 		runs, err := s.read(cases, xs...)
 		for there := range slices.Chunk(runs, len(cases)) {
 			beyond := max(convex.Largest(s.stepTo(there[0].X))-reach, 0)
-			if values = append(values, math.NaN()); !slices.ContainsFunc(there, func(r archive.Run) bool { return r.Outputs == nil }) {
+			if values = append(values, math.NaN()); !slices.ContainsFunc(there, archive.Run.Failed) {
 				values[len(values)-1] = value - s.fall(before, s.judge(there)) + float64(steepness*beyond)
 			}
 		}

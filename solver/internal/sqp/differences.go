@@ -52,20 +52,21 @@ func (s *SQP) measureNoise() error {
 			s.x.Set.Project(xs[k])
 		}
 		runs, err := s.read([]*Case{c}, xs...)
-		if err != nil || slices.ContainsFunc(runs, func(r archive.Run) bool { return r.Outputs == nil }) {
+		if err != nil || slices.ContainsFunc(runs, archive.Run.Failed) {
 			return err
 		}
 		for o := range open {
-			values := make([]float64, len(runs))
+			if !open[o] {
+				continue
+			}
+			values, varies := make([]float64, len(runs)), s.mayVary(c, o)
 			for k, r := range runs {
 				values[k] = r.Outputs[o]
 			}
-			if open[o] {
-				open[o] = len(slices.Compact(slices.Clone(values))) < len(values)-1 && s.mayVary(c, o)
-				s.Noise[o] = max(s.Noise[o], roughness(values))
-				if s.mayVary(c, o) {
-					s.Noise[o] = max(s.Noise[o], printingError(slices.Concat(values, s.Start[o:o+1])))
-				}
+			open[o] = varies && len(slices.Compact(slices.Clone(values))) < len(values)-1
+			s.Noise[o] = max(s.Noise[o], roughness(values))
+			if varies {
+				s.Noise[o] = max(s.Noise[o], printingError(slices.Concat(values, s.Start[o:o+1])))
 			}
 		}
 	}

@@ -105,7 +105,7 @@ func (s *SQP) fall(from, to score) float64 {
 
 // Value returns the objective in the worst of the cases that have been read at the point, or 0 if there is none.
 func (s *SQP) Value() float64 {
-	if value := s.judge(s.current()).objective; !math.IsInf(value, -1) {
+	if value := s.judge(s.Known()).objective; !math.IsInf(value, -1) {
 		return value
 	}
 	return 0
@@ -121,7 +121,7 @@ func (s *SQP) tolerance(term int) float64 {
 
 // Breach returns the largest violation in those cases as a share of its bound, or 0 if all requirements hold.
 func (s *SQP) Breach() (breach float64) {
-	runs := s.current()
+	runs := s.Known()
 	for k, t := range s.terms {
 		if value := t.Of(adversary.Highest(runs, t).Outputs); t.Required && value > s.tolerance(k) {
 			breach = max(breach, t.Breach(value))
@@ -145,7 +145,7 @@ func (s *SQP) Conflicts() bool {
 func (s *SQP) scale() float64 {
 	const ofProgress = 1e-3 // where the objective nears zero, its terms do not
 	size := max(math.Abs(s.Value()), ofProgress*min(s.Merit.Progress, 1), ofProgress*s.Standing.Slope)
-	return size + float64(s.Merit.Penalty*s.judge(s.current()).violation)
+	return size + float64(s.Merit.Penalty*s.judge(s.Known()).violation)
 }
 
 // Precision returns how well each term's worst case must be known.

@@ -139,7 +139,7 @@ func (s *SQP) complete(cases []*Case, near bool) error {
 			}
 		}
 		err := s.survey.Read(runs)
-		if s.remember(runs...); err != nil || !slices.ContainsFunc(runs, func(r archive.Run) bool { return r.Outputs == nil }) {
+		if s.remember(runs...); err != nil || !slices.ContainsFunc(runs, archive.Run.Failed) {
 			return err
 		}
 	}

@@ -16,7 +16,7 @@ const mostEscapes = 12
 
 // settle ends the work at the point, unless a better one lies further off.
 func (s *SQP) settle() error {
-	best := &trial{cases: s.tops(), runs: s.current()}
+	best := &trial{cases: s.tops(), runs: s.Known()}
 	var err error
 	for i := 0; i < len(s.X) && err == nil && best.x == nil && s.Escapes < mostEscapes; i++ {
 		err = s.pollAxis(i, best)
@@ -42,12 +42,12 @@ func (s *SQP) settle() error {
 // versus returns by how many resolutions some runs are better than others. While a requirement is broken, only the violation counts.
 func (s *SQP) versus(runs, others []archive.Run) float64 {
 	const violationShare = 1e-6
-	if slices.ContainsFunc(runs, func(r archive.Run) bool { return r.Outputs == nil }) {
+	if slices.ContainsFunc(runs, archive.Run.Failed) {
 		return math.Inf(-1)
 	}
 	to, from := s.judge(runs), s.judge(others)
 	if s.Breach() > 0 {
-		return (from.violation - to.violation) / max(violationShare*s.judge(s.current()).violation, resolutionNoise*s.Merit.Blur)
+		return (from.violation - to.violation) / max(violationShare*s.judge(s.Known()).violation, resolutionNoise*s.Merit.Blur)
 	}
 	if to.violation > from.violation+insideShare {
 		return math.Inf(-1)

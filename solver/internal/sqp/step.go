@@ -49,10 +49,10 @@ func (s *SQP) near(p *plan) []*Case {
 // try runs some cases at x, and climbs in those that follow it, for as long as the merit may still fall.
 func (s *SQP) try(p *plan, cases []*Case, x []float64) (t *trial, err error) {
 	t = &trial{x: x, cases: cases, fall: math.Inf(-1)}
-	if t.runs, err = s.read(cases, x); err != nil || slices.ContainsFunc(t.runs, func(r archive.Run) bool { return r.Outputs == nil }) {
+	if t.runs, err = s.read(cases, x); err != nil || slices.ContainsFunc(t.runs, archive.Run.Failed) {
 		return t, err
 	}
-	before, all := s.judge(s.current()), slices.Clone(t.runs)
+	before, all := s.judge(s.Known()), slices.Clone(t.runs)
 	t.fall = s.fall(before, s.judge(all))
 	for _, r := range p.rows {
 		if k := slices.Index(cases, r.Case); k >= 0 && s.follows(r) && t.fall > 0 {
@@ -142,7 +142,7 @@ func (s *SQP) correct(p *plan, t *trial) (*trial, error) {
 		}
 	}
 	q := s.minimize(rows, p.metric, correctionRoom*s.Radius, s.Merit.Penalty)
-	promise := s.fall(s.judge(s.current()), s.predict(rows, q.step))
+	promise := s.fall(s.judge(s.Known()), s.predict(rows, q.step))
 	if promise < 2*poorShare*p.gain || convex.Distance(q.step, p.step) > kernels.Norm(p.step) || slices.Equal(q.target, t.x) {
 		return t, nil
 	}
@@ -219,7 +219,7 @@ func (s *SQP) refute(t *trial) error {
 			return err
 		}
 		term := s.terms[c.term]
-		if r := runs[0]; r.Outputs != nil && (jumped || term.Of(r.Outputs) > term.Of(s.top(c.term).Outputs)+s.Precision()[c.term].Gap) {
+		if r := runs[0]; !r.Failed() && (jumped || term.Of(r.Outputs) > term.Of(s.top(c.term).Outputs)+s.Precision()[c.term].Gap) {
 			found := s.admit(r)
 			found.Climbed = append(found.Climbed, c.term) // it would only climb back
 		}
