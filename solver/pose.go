@@ -54,7 +54,7 @@ func (s *posed) describe(o Options) (err error) {
 	side := func(letter string, variables []Variable, start []float64, set Set) (*problem.Side, error) {
 		var described []problem.Variable
 		for _, v := range variables {
-			described = append(described, problem.Variable(v))
+			described = append(described, problem.Variable{Name: v.Name, Log: v.Log, Values: v.Values, Unordered: v.Unordered, Words: v.Words})
 		}
 		return problem.NewSide(letter, described, start, set)
 	}

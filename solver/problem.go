@@ -92,6 +92,16 @@ type Variable struct {
 	// Log has it searched by its logarithm. It must then be positive, in a Box or
 	// in no set. Problem.Sweep is not used beside it.
 	Log bool
+
+	// Values, if not nil, lists the only values that are queried, for a variable of x. Those outside its
+	// bounds are left out, and the start moves to the nearest. It needs the auto method, in a Box or in no set.
+	Values []float64
+
+	// Unordered says that Values only tell alternatives apart, so that none lies between two others.
+	Unordered bool
+
+	// Words, if not nil, has a word for each of Values. Programs, templates and the history get it in place of the number.
+	Words []string
 }
 
 // Requirement is a bound on an output. [AtMost], [AtLeast] and [EqualTo] make one.

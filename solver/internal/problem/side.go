@@ -15,8 +15,11 @@ import (
 
 // Variable is a coordinate as its user describes it.
 type Variable struct {
-	Name string
-	Log  bool
+	Name      string
+	Log       bool
+	Values    []float64
+	Unordered bool
+	Words     []string
 }
 
 // Side is x or y.
@@ -44,7 +47,7 @@ func NewSide(letter string, variables []Variable, start []float64, set convex.Se
 		s.bounds = convex.NewBox(make([]float64, len(start)), slices.Repeat([]float64{1}, len(start)))
 	}
 	for i, v := range variables {
-		s.names, s.plain = append(s.names, cmp.Or(v.Name, letter+strconv.Itoa(i))), s.plain && v == Variable{}
+		s.names, s.plain = append(s.names, cmp.Or(v.Name, letter+strconv.Itoa(i))), s.plain && v.Name == "" && !v.Log && v.Values == nil
 		if !v.Log {
 			continue
 		}
