@@ -262,9 +262,15 @@ func TestSeveralOutputsHaveTheSameBitsHoweverTheyAreRun(t *testing.T) {
 			}
 		}
 		o.MaxQueries = 0
-		if same(how, mustSolve(t, counted, o)); calls.Load() > want.Queries*int64(len(p.Outputs)) {
-			t.Errorf("%s: queries were repeated", how)
+		if o.History.Path != "" {
+			calls.Store(0)
 		}
+		got := mustSolve(t, counted, o)
+		if paid := calls.Load() / int64(len(p.Outputs)); paid+got.Recalled.Queries != got.Queries || o.History.Path != "" && paid > want.Queries/2 {
+			t.Errorf("%s: paid for %d of %d queries", how, paid, got.Queries)
+		}
+		got.Queries = want.Queries // a checkpoint also counts the checks at the ends of the budgets
+		same(how, got)
 	}
 }
 

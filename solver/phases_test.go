@@ -87,25 +87,37 @@ func TestEveryPhaseIsWholeInASnapshot(t *testing.T) {
 	})
 }
 
-func TestEveryPhaseResumesExactly(t *testing.T) {
+func TestEveryPhaseResumesExactlyAfterAnInterruption(t *testing.T) {
 	forEachPhase(t, func(t *testing.T, p solver.Problem, o solver.Options, want solver.Result) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		o = checkpointed(t, o)
 		p, calls := counted(p)
-		// A budget cuts between lists, and a cancellation within one.
-		for cuts := int64(2 * someSeeds(3)); calls.Load() < want.Queries-want.Queries/cuts; {
-			o.Workers, o.MaxQueries = 1+rng.IntN(3), calls.Load()+1+rng.Int64N(want.Queries/cuts)
-			mustSolve(t, p, o)
-			o.MaxQueries = 0
-			if cutAfter(t, 1+rng.Int64N(want.Queries/cuts), p, o).Stop != solver.StopCanceled {
-				break
-			}
+		for cuts := int64(2 * someSeeds(3)); cutAfter(t, 1+rng.Int64N(want.Queries/cuts), p, o).Stop == solver.StopCanceled; {
+			o.Workers = 1 + rng.IntN(3)
 		}
-		wantSameFindings(t, "resumed", mustSolve(t, p, o), want)
 		wantSameFindings(t, "resumed after its end", mustSolve(t, p, o), want)
 		if calls.Load() != want.Queries {
 			t.Errorf("%d calls in all, but an uncut run makes %d", calls.Load(), want.Queries)
 		}
+	})
+}
+
+// The end of a budget goes to a check of the candidates, which is counted, and leaves no trace in the course.
+func TestEveryPhaseResumesExactlyAfterABudget(t *testing.T) {
+	forEachPhase(t, func(t *testing.T, p solver.Problem, o solver.Options, want solver.Result) {
+		o = checkpointed(t, o)
+		p, calls := counted(p)
+		for _, o.MaxQueries = range budgetsUpTo(want.Queries-1, 1/float64(someSeeds(2))) {
+			cut := mustSolve(t, p, o)
+			if cut.Stop != solver.StopBudget || cut.Queries != calls.Load() || cut.Queries > o.MaxQueries {
+				t.Fatalf("budget %d: %s after %d calls, counted as %d", o.MaxQueries, cut.Stop, calls.Load(), cut.Queries)
+			}
+			wantSameFindings(t, "with the same budget again", mustSolve(t, p, o), cut)
+		}
+		o.MaxQueries = 0
+		got := mustSolve(t, p, o)
+		want.Queries = calls.Load()
+		wantSameFindings(t, "resumed", got, want)
 	})
 }
 

@@ -134,7 +134,7 @@ func resultOf(r *run.Run, stop run.Stop, p *posed, o Options) Result {
 		Value: now.Value, Stationarity: r.Stationarity, HasValue: now.HasValue, Feasible: now.Feasible, Outputs: now.Outputs,
 		Audit: Audit(found.Audit).explained(p, o), Failures: failures.Count,
 		NoEffect: found.NoEffect, Noise: found.Noise, Kink: found.Kink,
-		Queries: r.Est.Queries(), Iterations: r.Iterations, Recalled: now.Recalled, Stop: Stop(stop),
+		Queries: r.Queries(), Iterations: r.Iterations, Recalled: now.Recalled, Stop: Stop(stop),
 	}
 	if stop != run.Failed && stop != run.Canceled && (p.variables.X.RanOff(res.X) || p.variables.Y.RanOff(res.Y)) {
 		res.Stop = StopUnbounded
@@ -153,7 +153,7 @@ func progressOf(r *run.Run, p *posed, elapsed time.Duration) Progress {
 	now := Progress{
 		X: p.variables.X.Restored(r.X.Of(r.Z)), Y: p.variables.Y.Restored(r.Y.Of(r.Z)),
 		Value: p.goal.Restored(r.Value), Stationarity: r.Stationarity, HasValue: r.HasValue || !math.IsInf(r.Stationarity, 0),
-		Queries: r.Est.Queries(), Iterations: r.Iterations, Failures: r.Cache.Failures.Count, Recalled: p.recalled(),
+		Queries: r.Queries(), Iterations: r.Iterations, Failures: r.Cache.Failures.Count, Recalled: p.recalled(),
 		Phase: Phase(r.Phase), MaxQueries: r.MaxQueries, Elapsed: elapsed,
 	}
 	if now.Feasible = !p.goal.HasRequirements() || now.HasValue && r.Breach == 0; now.HasValue {

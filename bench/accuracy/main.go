@@ -7,6 +7,7 @@
 //	go run ./bench/accuracy rough    # kinks, ripples, noise and rounding
 //	go run ./bench/accuracy early    # the first queries on large problems
 //	go run ./bench/accuracy outputs  # several outputs, and requirements
+//	go run ./bench/accuracy budgets  # runs that a small budget ends
 //
 // Each command lists its flags with -h.
 package main
@@ -35,6 +36,7 @@ var commands = map[string]func(*flag.FlagSet) func() error{
 	"rough":   roughCommand,
 	"early":   earlyCommand,
 	"outputs": outputsCommand,
+	"budgets": budgetsCommand,
 }
 
 func main() {

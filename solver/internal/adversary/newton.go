@@ -15,7 +15,11 @@ import (
 
 // Precision says how well a term's maximum is wanted, and how well its values are known. Scale is
 // a fair change in it, which its size cannot tell where a requirement holds it at zero.
-type Precision struct{ Gap, Noise, Scale float64 }
+type Precision struct {
+	Gap, Noise, Scale float64
+	// Rough lets even a thorough climb end on a step that kept its promise.
+	Rough bool
+}
 
 const (
 	// Differences begin at this share of a range, or more in noise. A step is at most longestStep.
@@ -158,12 +162,19 @@ func (c *newtonClimb) step() (done bool, err error) {
 		return true, err
 	}
 	best := Highest(append([]Run{c.at}, runs...), c.term)
-	leftBound := slices.ContainsFunc(changed(best.Y, c.at.Y), func(i int) bool { return !slices.Contains(free, i) })
-	if len(runs) < len(ys) || len(free) == 0 || leftBound && c.rise(best) > c.Gap {
+	if released := c.release(free, runs); released != nil {
+		together, err := c.around(c.at, [][]float64{released})
+		return c.settleFor(Highest(append(together, best), c.term)) || err != nil, err
+	}
+	if len(runs) < len(ys) || len(free) == 0 {
 		return c.settleFor(best), nil
 	}
 	slope, bend := c.model(free, runs)
-	step := newtonStep(slope, bend)
+	longest := longestStep
+	if c.Rough {
+		longest = 1
+	}
+	step, damped := newtonStep(slope, bend, longest)
 	promise := kernels.Dot(slope, step) - bend.Form(step)
 	if !(promise > c.Gap) {
 		return c.settleFor(best), nil
@@ -181,13 +192,26 @@ func (c *newtonClimb) step() (done bool, err error) {
 			// The error of the promise tells how much a second step could add.
 			miss := c.rise(tried[0]) - promise
 			c.at = tried[0]
-			coupled := len(free) <= mostCoupled && convex.Largest(step) < longestStep
-			return halvings == 0 && coupled && !c.thorough && 4*miss*miss/promise <= c.Gap, nil
+			whole := len(free) <= mostCoupled && !damped
+			return halvings == 0 && whole && (c.Rough || !c.thorough) && 4*miss*miss/promise <= c.Gap, nil
 		}
 		kernels.Scale(0.25, step)
 	}
 	c.at, c.width = best, c.width/10 // a kink, or a peak that is narrower than the differences
 	return c.width < leastWidth || promise <= simpleNoise*c.Noise, nil
+}
+
+// release returns y off all the bounds that a stencil shows to hold it back, or nil if there are none.
+func (c *newtonClimb) release(free []int, runs []Run) (y []float64) {
+	for _, r := range runs {
+		if moves := changed(r.Y, c.at.Y); len(moves) == 1 && !slices.Contains(free, moves[0]) && c.rise(r) > c.Gap {
+			if y == nil {
+				y = slices.Clone(c.at.Y)
+			}
+			y[moves[0]] = r.Y[moves[0]]
+		}
+	}
+	return y
 }
 
 // settleFor moves to a run, and reports whether that gained too little to go on.
@@ -207,17 +231,17 @@ func changed(a, b []float64) (coordinates []int) {
 	return coordinates
 }
 
-// newtonStep returns bend⁻¹·slope, with the bend raised until it is positive and the step is short enough.
-func newtonStep(slope []float64, bend dense.Matrix) []float64 {
+// newtonStep returns bend⁻¹·slope. It is damped if the bend had to be raised, to be positive and to keep the step within longest.
+func newtonStep(slope []float64, bend dense.Matrix, longest float64) (step []float64, damped bool) {
 	least := kernels.Norm(slope) / longestStep
 	for shift := 0.0; least > 0 && shift < math.MaxFloat64; shift = max(2*shift, least/8) {
 		if root := bend.Cholesky(shift); root != nil {
 			step := slices.Clone(slope)
 			root.Forward(step)
-			if root.Backward(step); convex.Largest(step) <= longestStep {
-				return step
+			if root.Backward(step); convex.Largest(step) <= longest {
+				return step, shift > 0
 			}
 		}
 	}
-	return make([]float64, len(slope))
+	return make([]float64, len(slope)), true
 }

@@ -234,18 +234,18 @@ func (s *Survey) Challenge(x []float64, top Case, known []Case, p Precision, sha
 	if s.Failed = false; len(top.Y) >= leastSimpleY {
 		var runs []Run
 		for _, c := range known {
-			runs = append(runs, Run{X: x, Y: c.Y, Sample: c.Sample, Outputs: []float64{c.Value}})
+			runs = append(runs, s.RunOf(x, c))
 		}
 		if seen := s.scalar.f.Cache().HighestAt(slices.Concat(x, top.Y)); seen.Z != nil {
-			runs = append(runs, Run{X: x, Y: s.scalar.problem.Y.Of(seen.Z), Sample: seen.Sample, Outputs: []float64{seen.Value}})
+			runs = append(runs, s.RunOf(x, Case{Y: s.scalar.problem.Y.Of(seen.Z), Sample: seen.Sample, Value: seen.Value}))
 		}
 		s.noteVaries(0)
 		peaks, hard, err := s.auditSimple(runs, []Precision{p})
 		if err != nil {
 			return found, err
 		}
-		if worst := Highest(append(runs, peaks...), s.terms[0]); worst.Outputs[0] > top.Value+p.Gap {
-			found.Worse = []Case{{Y: worst.Y, Sample: worst.Sample, Value: worst.Outputs[0]}}
+		if worst := s.CaseOf(Highest(append(runs, peaks...), s.terms[0])); worst.Value > top.Value+p.Gap {
+			found.Worse = []Case{worst}
 		}
 		if found.Queries = s.scalar.f.Queries() - began; hard == nil && !s.Failed {
 			return found, nil

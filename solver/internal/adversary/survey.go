@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/differences"
@@ -25,6 +24,8 @@ type Run = archive.Run
 type Survey struct {
 	// Varies marks the terms that have been seen to depend on y or on the scenario.
 	Varies []bool
+	// Arched marks the coordinates in which some term has been seen to curve down so much that its maximum may lie inside.
+	Arched []bool
 	// Failed reports that F had no value at some y, since the last audit began.
 	Failed bool
 
@@ -64,6 +65,19 @@ func (s *Survey) Read(runs []Run) error {
 		}
 	}
 	return err
+}
+
+// RunOf returns a case of a lone term as a run at x. Outputs that the term does not read are not set.
+func (s *Survey) RunOf(x []float64, c Case) Run {
+	t := s.terms[0]
+	outputs := make([]float64, t.Output+1)
+	outputs[t.Output] = t.Sign * c.Value
+	return Run{X: x, Y: c.Y, Sample: c.Sample, Outputs: outputs}
+}
+
+// CaseOf is the inverse of [Survey.RunOf].
+func (s *Survey) CaseOf(r Run) Case {
+	return Case{Y: r.Y, Sample: r.Sample, Value: s.terms[0].Of(r.Outputs)}
 }
 
 // around runs some y beside a run, and returns those that did not fail.
@@ -157,53 +171,6 @@ func (s *Survey) Screen(base Run) (peaks []Run, err error) {
 		peaks = append(append(peaks, from), found...)
 	}
 	return peaks, nil
-}
-
-// insidePoints is how many points of each line a screening reads between its ends, by the length of y.
-var insidePoints = map[int]int{1: 7, 2: 3}
-
-// screenBox moves each coordinate to its ends, and inside if there are few. For each term it then
-// makes all the worst moves at once, which is the worst case if the term is a sum over the coordinates.
-func (s *Survey) screenBox(base Run) (peaks []Run, err error) {
-	box, _ := s.box()
-	var ys [][]float64
-	shift := make([]float64, len(base.Y))
-	kernels.Uniform(shift, s.scalar.key(), 0)
-	opposite := slices.Clone(base.Y)
-	for i, here := range base.Y {
-		lo, hi, inside := box.Lo[i], box.Hi[i], insidePoints[len(base.Y)]
-		places := []float64{lo}
-		for k := range inside {
-			places = append(places, min(lo+float64((float64(k)+shift[i])/float64(inside)*(hi-lo)), hi))
-		}
-		for _, at := range append(places, hi) {
-			if at != here {
-				ys = append(ys, moved(base.Y, i, at))
-			}
-		}
-		if opposite[i] = min(max(lo+(hi-here), lo), hi); here == lo || here == hi {
-			opposite[i] = map[bool]float64{true: hi, false: lo}[here == lo]
-		}
-	}
-	lines, err := s.around(base, ys)
-	if err != nil || len(base.Y) == 0 {
-		return nil, err
-	}
-	ys = [][]float64{opposite} // parts often err together, either way
-	for _, t := range s.terms {
-		together := slices.Clone(base.Y)
-		for i := range together {
-			line := slices.DeleteFunc(slices.Clone(lines), func(r Run) bool { return r.Y[i] == base.Y[i] })
-			together[i] = Highest(append([]Run{base}, line...), t).Y[i]
-		}
-		ys = append(ys, together)
-	}
-	joint, err := s.around(base, ys)
-	all := slices.Concat([]Run{base}, lines, joint)
-	for _, t := range s.terms {
-		peaks = append(peaks, Highest(all, t))
-	}
-	return peaks, err
 }
 
 func moved(y []float64, coordinate int, to float64) []float64 {

@@ -1,4 +1,5 @@
-// Package archive keeps the latest points that were run, with their outputs, for models to be fitted to.
+// Package archive keeps the latest points that were run, with their outputs, for models to be fitted to;
+// and the candidates, among which a run that is cut short finds its answer.
 package archive
 
 import "slices"

@@ -9,9 +9,12 @@
 package auto
 
 import (
+	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/bundle"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/run"
@@ -111,8 +114,11 @@ func (m *auto) step() error {
 	if errors.Is(err, stepper.ErrUnbounded) {
 		out, err = m.rescuer().runaway()
 	}
-	if err == nil {
-		err = m.enter(m.next(out), out)
+	if m.Phase == checking && (out.event == worseCase || m.Claim.By == inSQP && out.event == refuted) {
+		m.Candidates.Later = nil // their screenings may have missed what the audit has found
+	}
+	if m.noteCandidate(m.depth(err)); err == nil {
+		err = cmp.Or(m.enter(m.next(out), out), m.climbAtStart())
 	}
 	if m.Idle++; m.f.Queries() > queries {
 		m.Idle = 0
@@ -124,6 +130,17 @@ func (m *auto) step() error {
 		m.r.Phase = "differences"
 	}
 	return err
+}
+
+// depth returns how far the phase that has just taken a step has searched y at the run's point.
+func (m *auto) depth(err error) archive.Depth {
+	switch {
+	case m.worker() == inSQP && slices.Equal(m.SQP.X, m.x()):
+		return m.SQP.Depth()
+	case m.Phase == checking && err == nil, m.Phase == inBundle && m.Bundle.Screenings.Passed && slices.Equal(m.Bundle.X, m.x()):
+		return archive.Climbed
+	}
+	return archive.Tried
 }
 
 // current takes a step in the current phase.
@@ -224,10 +241,10 @@ func (m *auto) worker() phase {
 
 func (m *auto) rescuer() rescuer { return rescuer{m.Shared, m.worker(), m.Rescued, m.RanAway} }
 
-// reset begins again from a point, with nothing learned.
+// reset begins again from a point, with nothing learned but the candidates.
 func (m *auto) reset(z []float64) {
-	bar := m.bar // what earlier starts have reached
+	old := *m.Shared
 	*m = *newAuto(m.r, m.options)
-	m.bar = bar
+	m.bar, m.Candidates = old.bar, old.Candidates
 	m.r.Restart(z)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/stepper"
 )
@@ -81,6 +82,10 @@ func (m descentPhase) evidenceWithin(bound float64) run.Evidence {
 // A value that was seen is worse than the descent's beyond this multiple of its gap.
 const gapMargin = 10
 
+// A run that is interrupted returns a point that was screened. So there is a screening
+// once the queries since the last are this multiple of its cost.
+const screeningPatience = 16
+
 // watch returns cases that are worse than the descent's: one that was seen on the
 // way, or those that a screening finds now and then. An ascent that has lost its
 // maximum can otherwise lead the descent in circles.
@@ -88,9 +93,14 @@ func (m descentPhase) watch() ([]adversary.Case, error) {
 	if seen := m.r.Cache.HighestAt(m.r.Z); seen.Z != nil && seen.Value > m.r.Value+m.slack()+float64(gapMargin*m.Descent.Gap) {
 		return []adversary.Case{m.caseOf(seen)}, nil
 	}
-	if !m.screeningIsDue() || !m.f.Pointwise() {
+	_, inspection := m.Survey.InspectionCost()
+	overdue := m.compares() && m.f.Queries()-m.ScreenedAt > screeningPatience*max(m.ScreeningCost, inspection)
+	if !m.screeningIsDue() && !overdue || !m.f.Pointwise() {
 		return nil, nil
 	}
 	found, err := m.Adversary.Screen(m.x(), m.top(), m.slack())
+	if m.ScreenedAt, m.ScreeningCost = m.f.Queries(), found.Queries; err == nil {
+		m.noteCandidate(archive.Climbed)
+	}
 	return found.Worse, err
 }

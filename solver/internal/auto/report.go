@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/run"
 )
 
@@ -78,20 +79,39 @@ func (m checkPhase) withoutEffect(found adversary.Findings) (variables []int) {
 	return variables
 }
 
+// hasEnded reports whether a run that stops for a reason has come to its own end.
+func hasEnded(stop run.Stop) bool {
+	return slices.Contains([]run.Stop{run.Converged, run.Precision, run.Target, run.Infeasible, run.Flat, run.Unbounded}, stop)
+}
+
+// depthNames says what was done in place of an audit.
+var depthNames = [...]string{
+	archive.Tried:    "the run ended before y was searched at this x, so a worse case is likely",
+	archive.Screened: "the run ended first; y was only varied one coordinate at a time, so a worse case may exist",
+	archive.Climbed:  "the run ended first; y was varied one coordinate at a time and climbed to a maximum, but a worse case may exist",
+}
+
+// fallBack makes the best candidate the run's point.
+func (m *auto) fallBack() {
+	m.noteCandidate(archive.Tried)
+	best, audit := m.Candidates.Best(m.judge()), &m.r.Findings.Audit
+	if best == nil {
+		return
+	}
+	if m.adopt(best); audit.Unchecked == "" && m.Survey.Needed() {
+		audit.Unchecked = depthNames[best.Depth]
+	}
+}
+
 // conclude sets the best point that the run can vouch for, and its value.
 func (m *auto) conclude(stop run.Stop) {
 	r, cache := m.r, m.r.Cache
-	if m.Screened != nil && stop != run.Unbounded {
-		iterations, draws := r.Iterations, r.Draws
-		r.State = *m.Screened
-		r.Iterations, r.Draws = iterations, draws
+	finished := r.Findings.Audit.Done || hasEnded(stop)
+	if !finished && m.compares() {
+		m.fallBack()
 	}
 	if m.several() {
 		return
-	}
-	finished := r.Findings.Audit.Done || stop == run.Converged
-	if vouched := m.Bundle.Screenings.Vouched; m.options.WorstSample && !finished && vouched.Z != nil && !m.Bundle.Screenings.Passed {
-		m.keep(r.X.Of(vouched.Z), m.caseOf(vouched))
 	}
 	if low := cache.Lowest; low.Z != nil && stop != run.Converged && stop != run.Unbounded && (low.Value < r.Value || !r.HasValue) {
 		m.keep(low.Z, adversary.Case{Value: low.Value})

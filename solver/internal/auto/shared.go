@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/bundle"
 	"github.com/saddle/saddle/solver/internal/descent"
 	"github.com/saddle/saddle/solver/internal/differences"
@@ -33,8 +34,10 @@ type Shared struct {
 	Beaten bool
 	// Polished reports that the bundle has had its turn to hand back to the descent.
 	Polished bool
-	// Screened is the latest point of the SQP phase at which y was searched, unless that lost feasibility.
-	Screened *run.State
+	// Candidates outlasts a restart.
+	Candidates archive.Candidates
+	// ScreenedAt is the count of queries after the descent's last screening, and ScreeningCost what that took.
+	ScreenedAt, ScreeningCost int64
 
 	Diff      *differences.Differentiator
 	Descent   *descent.Descent

@@ -36,28 +36,7 @@ func (m sqpPhase) begin() (outcome, error) {
 	return outcome{event: modelsSuit}, nil
 }
 
-// keepPoint makes the run's point that of the method, with the worst case of each term.
-func (m sqpPhase) keepPoint() {
-	r, s, known := m.r, m.SQP, m.SQP.Known()
-	top := adversary.Case{Y: known[0].Y, Sample: known[0].Sample, Value: math.Inf(-1)}
-	var terms []run.Worst
-	for k, t := range termsOf(r) {
-		worst := adversary.Highest(known, t)
-		c := adversary.Case{Y: worst.Y, Sample: worst.Sample, Value: t.Of(worst.Outputs)}
-		terms = append(terms, run.Worst{Case: c, Outputs: worst.Outputs, Binding: s.Standing.Binding != nil && s.Standing.Binding[k]})
-		if t.Objective && c.Value > top.Value {
-			top = c
-		}
-	}
-	top.Value = s.Value()
-	if m.keep(s.X, top); m.several() {
-		r.Terms, r.Breach = terms, s.Breach()
-	}
-	if s.Screened() && (r.Breach == 0 || m.Screened == nil || m.Screened.Breach > 0) {
-		m.Screened = new(r.State)
-		m.Screened.Z = slices.Clone(r.Z)
-	}
-}
+func (m sqpPhase) keepPoint() { m.keepRuns(m.SQP.X, m.SQP.Known()) }
 
 func (m sqpPhase) step() (outcome, error) {
 	r, s := m.r, m.SQP
@@ -112,7 +91,6 @@ func (m sqpPhase) step() (outcome, error) {
 // handOver ends the opening of a problem with one output.
 func (m sqpPhase) handOver(ranOff bool) (outcome, error) {
 	s := m.SQP
-	m.Screened = nil
 	if ranOff {
 		m.keep(m.Home, m.top())
 		m.r.HasValue = false
@@ -124,11 +102,11 @@ func (m sqpPhase) handOver(ranOff bool) (outcome, error) {
 	}
 	var cases []adversary.Case
 	for _, r := range s.Active() {
-		cases = append(cases, adversary.Case{Y: r.Y, Sample: r.Sample, Value: termsOf(m.r)[0].Of(r.Outputs)})
+		cases = append(cases, m.Survey.CaseOf(r))
 	}
 	adversary.Sort(cases)
 	m.Adversary.Focus(m.f, cases[0])
-	_, err := m.Descent.Ascent.Begin(m.r.Z)
+	err := m.Descent.Begin(m.r.Z)
 	return outcome{event: nonsmooth, cases: cases}, err
 }
 
@@ -156,6 +134,5 @@ func (m sqpPhase) check(verdict run.Stop) (outcome, error) {
 	if m.list(append(cases, m.top())); found.Failed && verdict != run.Infeasible {
 		verdict = run.Unverified
 	}
-	m.Screened = nil
 	return outcome{}, verdict
 }

@@ -3,6 +3,8 @@ package auto
 import (
 	"math"
 
+	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/sketch"
 	"github.com/saddle/saddle/solver/internal/sqp"
@@ -23,13 +25,7 @@ func (m startPhase) step() (outcome, error) {
 	case m.several():
 		return sqpPhase(m).begin()
 	case m.modelsPay():
-		if out, err := m.firstValue(); err != nil || out.event != unfinished {
-			return out, err
-		}
-		if r.Cache.Unseeded {
-			return outcome{event: smooth}, nil
-		}
-		return sqpPhase(m).begin()
+		return m.openOnModels()
 	case m.options.WorstSample:
 		return m.worstScenarios()
 	case r.X.Len() >= sketch.LeastVariables && r.Population > 0 && r.Population <= mostSketchedSamples && !m.f.Sparse() && r.Iterations == 0:
@@ -60,6 +56,24 @@ func (m startPhase) modelsPay() bool {
 		!m.options.Concave && !m.options.WorstSample && !m.f.Sparse() && r.Lookahead <= 1
 }
 
+// openOnModels leaves the noise to a later phase, since models can do without, unless F gives two values for one query.
+func (m startPhase) openOnModels() (outcome, error) {
+	value, err := m.Descent.Ascent.Begin(m.r.Z)
+	if err != nil {
+		return outcome{}, err
+	}
+	m.keep(m.x(), adversary.Case{Y: m.top().Y, Value: value})
+	again, err := m.f.Repeat(m.r.Z)
+	if err != nil {
+		return outcome{}, err
+	}
+	if !again.Failed && differ(estimate.Mean{Value: value}, again.Mean) {
+		m.r.HasValue = false
+		return outcome{event: smooth}, nil
+	}
+	return sqpPhase(m).begin()
+}
+
 func (m startPhase) worstScenarios() (outcome, error) {
 	m.f.UseOnly(0)
 	if out, err := m.firstValue(); err != nil || out.event != unfinished {
@@ -85,6 +99,7 @@ func (m startPhase) firstValue() (outcome, error) {
 	if stray, err := m.checkSeeded(d.Mean()); !stray {
 		return outcome{}, err
 	}
+	m.Candidates = archive.Candidates{}
 	return outcome{event: strayStart, z: m.r.Z}, nil
 }
 

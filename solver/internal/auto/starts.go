@@ -60,7 +60,24 @@ func (s *starts) Step() error {
 	}
 	points := region.Around(r.X.Set, r.X.Of(r.Start), startReach).Spread(max(s.options.Starts-1, s.Done), s.Key)
 	m.reset(slices.Concat(points[s.Done-1], r.Y.Of(r.Start)))
+	m.Candidates.Later = nil
 	return nil
+}
+
+// Reserve implements [run.Verifier]. Once a start has ended, the answer needs no more checking.
+func (s *starts) Reserve(budget int64) int64 {
+	if s.Best != nil {
+		return 0
+	}
+	return s.Current.reserve(budget)
+}
+
+// Verify implements [run.Verifier].
+func (s *starts) Verify() error {
+	if s.Best != nil {
+		return nil
+	}
+	return s.Current.verify()
 }
 
 // challengeBest tries the worst cases of the start that has just ended on the best

@@ -9,7 +9,6 @@ import (
 	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
-	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/stepper"
 )
 
@@ -37,8 +36,6 @@ type screenings struct {
 	// count of queries At; or once the gain has fallen far below Gain.
 	Patience, Cost, At int64
 	Gain               float64
-	// Vouched is the best point, x and y, that a screening has passed.
-	Vouched objective.Observation
 	// Passed reports that the bundle's point has had one.
 	Passed bool
 }
@@ -166,9 +163,6 @@ func (p *Bundle) screen(t *trial, gain, slack float64) error {
 	for _, c := range found.Worse {
 		t.found, g.Patience = append(t.found, c), 0
 		t.note(c)
-	}
-	if top := t.top(); err == nil && (g.Vouched.Z == nil || top.Value < g.Vouched.Value) {
-		g.Vouched = objective.Observation{Z: slices.Concat(t.x, top.Y), Sample: top.Sample, Value: top.Value}
 	}
 	t.screened = true
 	return err

@@ -5,7 +5,7 @@
 // body, and the SHA-256 of all that. The body of version 1 is a gob of [File].
 // That of version 2 is written piece by piece, so that a save needs little memory:
 // a gob stream of the File less its snapshot and entries, the number of entries, and
-// each of them; and then the snapshot.
+// each of them; and then the snapshot. Version 3 adds the [Branch] to the File.
 package checkpoint
 
 import (
@@ -25,7 +25,7 @@ import (
 
 const (
 	magic   = "saddle checkpoint\n"
-	version = 2
+	version = 3
 )
 
 // File is the content of a checkpoint.
@@ -40,6 +40,14 @@ type File struct {
 	// Journal can be replayed only by code of the same Revision.
 	Revision string
 	Journal  eval.Journal
+	Branch   Branch
+}
+
+// Branch is what runs have spent beside the journal, on checking the points that they returned.
+type Branch struct {
+	Queries int64
+	// Readings is a snapshot of the latest check's values, for code of the same revision.
+	Readings []byte
 }
 
 // Lock claims the file at path for one run. It refuses a path that another run

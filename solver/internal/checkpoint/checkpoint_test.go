@@ -92,7 +92,7 @@ func TestAReplayDoesNotSetThePointBack(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "run.ckpt")
 	k, _, err := Open(path, nil, "", 1)
 	must(t, err)
-	k.Start(time.Hour, func() eval.Journal { return eval.Journal{} }, nil)
+	k.Start(time.Hour, Branch{}, func() eval.Journal { return eval.Journal{} }, nil)
 	k.Note([]float64{9}, 9)
 	k.Note([]float64{3}, 3)
 	must(t, k.Finish())
@@ -111,7 +111,7 @@ func TestOnlyFailedSavesInARowStopARun(t *testing.T) {
 	// The folder is there for every other save, and after the last good one, for none.
 	const lastGood = 4 * maxFailedSaves
 	saves, stopped := 0, make(chan error)
-	k.Start(time.Microsecond, func() eval.Journal {
+	k.Start(time.Microsecond, Branch{}, func() eval.Journal {
 		change := os.RemoveAll
 		if saves++; saves%2 == 0 && saves <= lastGood {
 			change = func(dir string) error { return os.Mkdir(dir, 0o700) }

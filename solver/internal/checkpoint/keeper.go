@@ -65,8 +65,8 @@ func (k *Keeper) Note(point []float64, iterations int) {
 
 // Start saves the journal by the clock until Finish. If it cannot, it calls stop
 // with a [SaveError].
-func (k *Keeper) Start(every time.Duration, journal func() eval.Journal, stop func(error)) {
-	k.journal = journal
+func (k *Keeper) Start(every time.Duration, branch Branch, journal func() eval.Journal, stop func(error)) {
+	k.journal, k.file.Branch = journal, branch
 	k.periodic.Go(func() {
 		for failures := 0; ; {
 			select {
@@ -84,10 +84,18 @@ func (k *Keeper) Start(every time.Duration, journal func() eval.Journal, stop fu
 	})
 }
 
-// Finish makes the last save.
+// Finish makes the last save of the journal.
 func (k *Keeper) Finish() error {
 	close(k.quit)
 	k.periodic.Wait()
+	last := k.journal()
+	k.journal = func() eval.Journal { return last }
+	return k.save()
+}
+
+// Amend repeats the last save with another branch.
+func (k *Keeper) Amend(branch Branch) error {
+	k.file.Branch = branch
 	return k.save()
 }
 

@@ -87,6 +87,15 @@ func TestASaveCopiesNeitherTheSnapshotNorTheJournal(t *testing.T) {
 	}
 }
 
+func TestAStoredFileOfVersion3Opens(t *testing.T) {
+	want := sampleFile(2)
+	want.Branch = Branch{Queries: 15, Readings: []byte("readings")}
+	got, err := Read("testdata/version3.ckpt")
+	if must(t, err); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestAStoredFileOfVersion2Opens(t *testing.T) {
 	got, err := Read("testdata/version2.ckpt")
 	if must(t, err); !reflect.DeepEqual(got, sampleFile(2)) {

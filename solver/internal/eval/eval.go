@@ -8,8 +8,10 @@
 package eval
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -38,6 +40,8 @@ type Objective struct {
 
 // ErrBudget reports a job that does not fit in what is left of the budget.
 var ErrBudget = errors.New("the budget of queries is spent")
+
+const unlimited = math.MaxInt64
 
 // Evaluator runs jobs, one at a time.
 type Evaluator struct {
@@ -71,7 +75,7 @@ type Evaluator struct {
 // New returns an evaluator that stops when ctx ends. A budget of zero is
 // unlimited. The caller must Close it.
 func New(ctx context.Context, o Objective, workers int, budget int64) *Evaluator {
-	e := &Evaluator{Objective: o, budget: budget, ctx: ctx}
+	e := &Evaluator{Objective: o, budget: cmp.Or(budget, unlimited), ctx: ctx}
 	if o.Pool != nil {
 		workers = 1
 	}
@@ -94,6 +98,12 @@ func (e *Evaluator) Close() {
 
 // Queries returns the number of values of F computed so far.
 func (e *Evaluator) Queries() int64 { return e.queries }
+
+// SetBudget changes the count of queries that no job may pass.
+func (e *Evaluator) SetBudget(budget int64) { e.budget = budget }
+
+// Branch lets the evaluator go on after [ErrBudget], with another budget and no journal.
+func (e *Evaluator) Branch(budget int64) { e.budget, e.journal = budget, nil }
 
 // Run evaluates a job into sums, which it clears first. A value that is not finite
 // gives a *NonFiniteError, and ends the job with its window unless the job is
@@ -136,7 +146,7 @@ func (e *Evaluator) Run(job Job, sums []float64) error {
 // fits reports whether the whole job fits in the budget.
 func (e *Evaluator) fits(job Job) bool {
 	left := e.budget - e.queries
-	for chunk, chunks := 0, job.Chunks(); e.budget > 0 && chunk < chunks; chunk++ {
+	for chunk, chunks := 0, job.Chunks(); e.budget != unlimited && chunk < chunks; chunk++ {
 		if left -= int64(job.Size(chunk)); left < 0 {
 			return false
 		}

@@ -27,6 +27,8 @@ type Cache struct {
 	Effective []bool
 
 	x, y estimate.Block
+	// branch is nil until the run has left its course.
+	branch, earlier Memory
 }
 
 // Case is a y and, if f is the worst of some scenarios, one of those. Value is f
@@ -213,7 +215,7 @@ func (f *Func) evaluate(points []estimate.Point) ([]estimate.Reading, error) {
 	for i, p := range points {
 		known := false
 		if remember {
-			readings[i], known = b.Values.get(keys[i].all)
+			readings[i], known = b.recall(keys[i].all)
 		}
 		if _, listed := place[keys[i].all]; !known && !listed {
 			place[keys[i].all], fresh = len(fresh), append(fresh, p)
@@ -226,7 +228,7 @@ func (f *Func) evaluate(points []estimate.Point) ([]estimate.Reading, error) {
 	for i := range points {
 		if at, asked := place[keys[i].all]; asked {
 			if readings[i] = answers[at]; remember {
-				b.Values.put(keys[i].all, readings[i], readingsKept)
+				b.remember(keys[i].all, readings[i])
 			}
 		}
 	}

@@ -47,6 +47,11 @@ func (r *Run) Drive(m Method, report func()) (Stop, error) {
 	if saveErr := r.lastSave(err); saveErr != nil {
 		stop, err = Failed, errors.Join(err, saveErr)
 	}
+	if v, verifies := m.(Verifier); verifies && stop == OutOfQueries {
+		if cut := r.verify(v); cut != nil {
+			stop, err = r.classify(cut)
+		}
+	}
 	m.Conclude(stop)
 	return stop, err
 }
@@ -62,6 +67,7 @@ func (r *Run) iterate(m Method, report func()) (err error) {
 		if err := r.snapshotIfDue(m); err != nil {
 			return err
 		}
+		r.holdBack(m)
 		before := r.Iterations
 		if err := m.Step(); err != nil {
 			if r.Iterations > before {

@@ -1,6 +1,9 @@
 package run
 
-import "github.com/saddle/saddle/solver/internal/objective"
+import (
+	"github.com/saddle/saddle/solver/internal/archive"
+	"github.com/saddle/saddle/solver/internal/objective"
+)
 
 // Findings is what a method has to report beside its point. Package solver
 // documents the fields.
@@ -10,6 +13,9 @@ type Findings struct {
 	NoEffect []int
 	Noise    float64
 	Kink     bool
+	// Start is nil if the start has no value.
+	Start   *archive.Score
+	Gaining bool
 }
 
 // Audit says how far y was checked.

@@ -14,7 +14,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "952b35649a138d83-9e7db135"
+const Revision = "b0b96950543c912e-40028450"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
@@ -39,10 +39,11 @@ func (r *Run) Resume(m Method, s Saving) error {
 		r.Est.Resume(eval.Journal{})
 	case s.PointOnly || old.Revision != Revision+s.Course:
 		r.Z, r.Iterations = old.Point, old.Iterations
-		r.Est.Resume(eval.Journal{Queries: old.Journal.Total()})
+		r.Est.Resume(eval.Journal{Queries: old.Journal.Total() + old.Branch.Queries})
 		err = r.snapshot(m)
 	default:
 		r.Est.Resume(old.Journal)
+		r.branch = old.Branch
 		keeper.Note(old.Point, old.Iterations)
 		if len(old.Journal.Snapshot) > 0 {
 			err = r.Decode(old.Journal.Snapshot, m)
@@ -53,7 +54,7 @@ func (r *Run) Resume(m Method, s Saving) error {
 	}
 	r.keeper = keeper
 	r.notePoint()
-	keeper.Start(s.Every, r.Est.Save, r.cancel)
+	keeper.Start(s.Every, r.branch, r.Est.Save, r.cancel)
 	return nil
 }
 

@@ -78,6 +78,7 @@ type Run struct {
 	cancel  context.CancelCauseFunc
 	timer   *time.Timer
 	keeper  *checkpoint.Keeper // nil without a checkpoint
+	branch  checkpoint.Branch  // that of earlier calls
 	mapping []float64
 }
 

@@ -31,6 +31,9 @@ type schedule struct {
 	Travel float64
 	// Here reports that the last one was at the point.
 	Here bool
+	// Moving reports that it left a worst case inside the box, and Progress is the merit's then.
+	Moving   bool
+	Progress float64
 }
 
 // A screening that finds nothing doubles the patience, from the least to the most.
@@ -44,7 +47,12 @@ type setbacks struct{ All, Inside int }
 
 // Outrun reports whether the worst cases move with x faster than models of fixed ones can follow.
 func (s *SQP) Outrun() bool {
-	const mostInside, spare = 1, 3
+	const spare = 3
+	// With several terms, differences follow the cases at once. A lone one must wait for the descent to start.
+	mostInside := 1
+	if len(s.terms) == 1 {
+		mostInside = 3
+	}
 	return s.Setbacks.Inside > mostInside || s.Setbacks.All > len(s.X)+spare
 }
 
@@ -60,8 +68,18 @@ func (s *SQP) Known() (runs []archive.Run) {
 	return runs
 }
 
-// Screened reports whether y has been searched at the point.
-func (s *SQP) Screened() bool { return s.Schedule.Here || !s.survey.Needed() }
+func (s *SQP) screened() bool { return s.Schedule.Here || !s.survey.Needed() }
+
+// Depth returns how far y has been searched at the point.
+func (s *SQP) Depth() archive.Depth {
+	switch {
+	case !s.screened():
+		return archive.Tried
+	case s.Modelling || !s.allClimbed():
+		return archive.Screened
+	}
+	return archive.Climbed
+}
 
 func (s *SQP) remember(runs ...archive.Run) {
 	for _, r := range runs {
@@ -113,8 +131,19 @@ func (s *SQP) admit(r archive.Run) *Case {
 		s.Cases[k].Run = r
 		return s.Cases[k]
 	}
-	s.Cases = append(s.Cases, &Case{Run: r, Used: s.Steps})
-	return s.Cases[len(s.Cases)-1]
+	c := &Case{Run: r, Used: s.Steps}
+	// Its model begins with the curvature of the nearest case that has one.
+	var nearest *Case
+	for _, other := range s.Cases {
+		if other.Curvatures != nil && (nearest == nil || s.survey.Distance(other.Run, r) < s.survey.Distance(nearest.Run, r)) {
+			nearest = other
+		}
+	}
+	for k := 0; nearest != nil && k < len(nearest.Curvatures); k++ {
+		c.Curvatures = append(c.Curvatures, nearest.Curvatures[k].Scaled(1))
+	}
+	s.Cases = append(s.Cases, c)
+	return c
 }
 
 // add takes in the runs at the point that are worse for some term than the known ones. It
@@ -161,14 +190,17 @@ func (s *SQP) Active() (runs []archive.Run) {
 
 // ScreeningIsDue reports whether [SQP.Screen] should come before the next step.
 func (s *SQP) ScreeningIsDue() bool {
+	// A case inside the box moves with x, so models of the fixed one are not worth solving beyond this share.
+	const solvedShare = 0.01
 	g := &s.Schedule
-	return !s.Screened() && (s.f.Queries()-g.At >= g.Patience*g.Cost || g.Travel > mostTravel)
+	solved := s.Modelling && g.Moving && s.Standing.Gain < solvedShare*(s.Merit.Progress-g.Progress)
+	return !s.screened() && (s.f.Queries()-g.At >= g.Patience*g.Cost || g.Travel > mostTravel || solved)
 }
 
 // Screen reads every case at the point, and looks for others. Each time it looks from another
 // of those that count. Under differences it also climbs in them.
 func (s *SQP) Screen() (worse bool, err error) {
-	if s.Screened() && (s.Modelling || s.allClimbed()) {
+	if s.screened() && (s.Modelling || s.allClimbed()) {
 		return false, nil
 	}
 	g, began, before := &s.Schedule, s.f.Queries(), s.judge(s.Known())
@@ -190,13 +222,14 @@ func (s *SQP) Screen() (worse bool, err error) {
 		}
 	}
 	worse = s.fall(s.judge(s.Known()), before) > 2*max(s.Standing.Resolution, s.Standing.Gain/10)
+	moving := slices.ContainsFunc(s.tops(), func(c *Case) bool { return s.survey.Inside(c.Run) })
 	if g.Patience = min(max(2*g.Patience, leastPatience), mostPatience); worse {
 		g.Patience = leastPatience
-		if s.Setbacks.All++; slices.ContainsFunc(s.tops(), func(c *Case) bool { return s.survey.Inside(c.Run) }) {
+		if s.Setbacks.All++; moving {
 			s.Setbacks.Inside++
 		}
 	}
-	*g = schedule{At: s.f.Queries(), Cost: max(s.f.Queries()-began, 1), Patience: g.Patience, Count: g.Count + 1, Here: true}
+	*g = schedule{At: s.f.Queries(), Cost: max(s.f.Queries()-began, 1), Patience: g.Patience, Count: g.Count + 1, Here: true, Progress: s.Merit.Progress, Moving: moving}
 	return worse, nil
 }
 

@@ -138,7 +138,7 @@ func (s *SQP) relativeNoise() float64 {
 			change = max(leastChange*change, kernels.Norm(c.Slopes[t.Output]), leastChange*min(s.Merit.Progress, 1))
 		}
 		if change > 0 {
-			share = max(share, s.noise(k)/change)
+			share = max(share, s.NoiseIn(k)/change)
 		}
 	}
 	return share

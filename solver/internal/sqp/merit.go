@@ -31,7 +31,8 @@ const (
 	scaleLeeway, mostRescalings = 4, 200
 )
 
-func (s *SQP) noise(term int) float64 {
+// NoiseIn returns the error in a term, or 0 if that has not been measured.
+func (s *SQP) NoiseIn(term int) float64 {
 	if s.Noise == nil {
 		return 0
 	}
@@ -67,7 +68,7 @@ func (s *SQP) excess(term int, value float64) float64 {
 	if s.terms[term].Equality {
 		return value / s.scaleOf(term)
 	}
-	return (value+float64(insideNoise*s.noise(term)))/s.scaleOf(term) + max(insideShare, s.Merit.Blur)
+	return (value+float64(insideNoise*s.NoiseIn(term)))/s.scaleOf(term) + max(insideShare, s.Merit.Blur)
 }
 
 // score is the two parts of the merit.
@@ -103,9 +104,12 @@ func (s *SQP) fall(from, to score) float64 {
 	return fall
 }
 
-// Value returns the objective in the worst of the cases that have been read at the point, or 0 if there is none.
-func (s *SQP) Value() float64 {
-	if value := s.judge(s.Known()).objective; !math.IsInf(value, -1) {
+// Value is [SQP.ValueOf] the cases that have been read at the point.
+func (s *SQP) Value() float64 { return s.ValueOf(s.Known()) }
+
+// ValueOf returns the objective in the worst of some runs, or 0 if there is none.
+func (s *SQP) ValueOf(runs []archive.Run) float64 {
+	if value := s.judge(runs).objective; !math.IsInf(value, -1) {
 		return value
 	}
 	return 0
@@ -114,14 +118,16 @@ func (s *SQP) Value() float64 {
 // tolerance returns the value up to which a required term holds.
 func (s *SQP) tolerance(term int) float64 {
 	if s.terms[term].Equality {
-		return float64(equalShare*s.scaleOf(term)) + float64(equalNoise*s.noise(term))
+		return float64(equalShare*s.scaleOf(term)) + float64(equalNoise*s.NoiseIn(term))
 	}
 	return roundingShare * s.scaleOf(term)
 }
 
-// Breach returns the largest violation in those cases as a share of its bound, or 0 if all requirements hold.
-func (s *SQP) Breach() (breach float64) {
-	runs := s.Known()
+// Breach is [SQP.BreachOf] the cases that have been read at the point.
+func (s *SQP) Breach() float64 { return s.BreachOf(s.Known()) }
+
+// BreachOf returns the largest violation in some runs as a share of its bound, or 0 if all requirements hold.
+func (s *SQP) BreachOf(runs []archive.Run) (breach float64) {
 	for k, t := range s.terms {
 		if value := t.Of(adversary.Highest(runs, t).Outputs); t.Required && value > s.tolerance(k) {
 			breach = max(breach, t.Breach(value))
@@ -134,7 +140,7 @@ func (s *SQP) Breach() (breach float64) {
 func (s *SQP) Conflicts() bool {
 	const clearNoise = 4 * insideNoise
 	for k, t := range s.terms {
-		if t.Required && t.Of(s.top(k).Outputs) > s.tolerance(k)+float64(clearNoise*s.noise(k)) {
+		if t.Required && t.Of(s.top(k).Outputs) > s.tolerance(k)+float64(clearNoise*s.NoiseIn(k)) {
 			return true
 		}
 	}
@@ -156,7 +162,7 @@ func (s *SQP) Precision() []adversary.Precision {
 		if !s.constrains(k) {
 			scale = s.scale()
 		}
-		all[k] = adversary.Precision{Gap: max(resolutionShare*scale, resolutionNoise*s.noise(k)), Noise: s.noise(k), Scale: scale}
+		all[k] = adversary.Precision{Gap: max(resolutionShare*scale, resolutionNoise*s.NoiseIn(k)), Noise: s.NoiseIn(k), Scale: scale}
 	}
 	return all
 }

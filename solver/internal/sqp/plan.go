@@ -154,11 +154,11 @@ func (s *SQP) note(p *plan) {
 		if r.weight == 0 {
 			continue
 		}
-		r.Used, st.Binding[r.term], noise = s.Steps, true, noise+float64(r.weight*s.noise(r.term))
+		r.Used, st.Binding[r.term], noise = s.Steps, true, noise+float64(r.weight*s.NoiseIn(r.term))
 		if !s.constrains(r.term) {
 			objectives, st.Slope = objectives+1, max(st.Slope, convex.Largest(r.slope))
 		} else {
-			s.Merit.Blur = max(s.Merit.Blur, s.noise(r.term)/s.scaleOf(r.term))
+			s.Merit.Blur = max(s.Merit.Blur, s.NoiseIn(r.term)/s.scaleOf(r.term))
 		}
 	}
 	st.Kinked, st.Resolution = objectives > 1, max(resolutionShare*s.scale(), resolutionNoise*noise)
