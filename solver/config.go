@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/checkpoint"
 	"github.com/saddle/saddle/solver/internal/eval"
+	"github.com/saddle/saddle/solver/internal/problem"
 	"github.com/saddle/saddle/solver/internal/published"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/support"
@@ -46,6 +47,9 @@ func newRun(ctx context.Context, p *posed, o Options) (r *run.Run, reads support
 
 // newRunInUserUnits is newRun for work that is no search, and so has no use for scales.
 func newRunInUserUnits(ctx context.Context, p Problem, o Options) (*run.Run, support.Summary, error) {
+	if named := (&posed{Problem: p}); p.validateSets() == nil && named.describe(Options{}) == nil {
+		p.Pool = problem.WithLegend(p.Pool, named.legend())
+	}
 	p.XVariables, p.YVariables, o.History = nil, nil, History{}
 	s, err := pose(ctx, p, o)
 	if err != nil {

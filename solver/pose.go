@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/internal/history"
 	"github.com/saddle/saddle/solver/internal/problem"
 	"github.com/saddle/saddle/solver/probe"
@@ -38,6 +39,7 @@ func pose(ctx context.Context, p Problem, o Options) (_ *posed, err error) {
 	if err := s.describe(o); err != nil {
 		return nil, err
 	}
+	s.Pool = problem.WithLegend(s.Pool, s.legend())
 	if s.Evaluate != nil {
 		s.Pool, s.Evaluate = problem.Local{F: s.Evaluate, Workers: o.Workers}, nil
 	}
@@ -74,11 +76,15 @@ func (s *posed) describe(o Options) (err error) {
 	return cmp.Or(s.variables.Check(), s.validateGoal(o))
 }
 
+func (s *posed) legend() *relay.Legend {
+	return s.variables.Legend(s.Samples > 1 || s.Samples == Online)
+}
+
 // record puts a history between the run and its objective.
 func (s *posed) record(ctx context.Context, o Options) (err error) {
 	dimX := len(s.X0)
 	s.history, err = history.Open(o.History.Path, history.Problem{
-		Names: s.variables.Names(), DimX: dimX, Goal: s.goal, Allows: s.variables.Allows,
+		Names: s.variables.Names(), DimX: dimX, Goal: s.goal, Legend: s.legend(), Allows: s.variables.Allows,
 		Objective: fmt.Sprintf("%s with %d in x", o.History.Key, dimX),
 	})
 	if err != nil {

@@ -19,6 +19,8 @@ type Request struct {
 	Answer func(i int, outputs []float64)
 	// Fail is nil if the owner cannot go on without a value. It is set wherever Outputs is.
 	Fail func(i int, cause error)
+	// Legend may be nil.
+	Legend *Legend
 }
 
 // Receive returns the request that the arguments of [probe.Pool.Evaluate] make.
@@ -26,6 +28,9 @@ func Receive(list probe.List, done func(i int, value float64)) Request {
 	r := Request{List: list, Answer: func(i int, outputs []float64) { done(i, outputs[0]) }}
 	if tolerant, ok := list.(probe.Tolerant); ok {
 		r.Fail = tolerant.Fail
+	}
+	if sent, ok := list.(interface{ legend() *Legend }); ok {
+		r.Legend = sent.legend()
 	}
 	if multi, ok := list.(probe.Multi); ok {
 		r.Outputs, r.Answer = multi.Outputs(), multi.Done
@@ -38,7 +43,7 @@ func (r Request) Width() int { return max(len(r.Outputs), 1) }
 
 // Send has a pool evaluate the request.
 func (r Request) Send(ctx context.Context, pool probe.Pool) error {
-	var list probe.List = plain{r.List}
+	var list probe.List = plain{r.List, r.Legend}
 	switch {
 	case r.Outputs != nil:
 		list = multi{tolerant{r}}
@@ -57,9 +62,16 @@ func (r Request) Send(ctx context.Context, pool probe.Pool) error {
 }
 
 // plain hides any other methods of a list.
-type plain struct{ probe.List }
+type plain struct {
+	probe.List
+	Legend *Legend
+}
+
+func (l plain) legend() *Legend { return l.Legend }
 
 type tolerant struct{ Request }
+
+func (l tolerant) legend() *Legend { return l.Legend }
 
 func (l tolerant) Fail(i int, cause error) { l.Request.Fail(i, cause) }
 

@@ -68,7 +68,7 @@ func (t *Template) has(name string) bool {
 }
 
 // folder makes a fresh folder with the files of a query.
-func (s *stage) folder(q *query) (string, error) {
+func (s *stage) folder(q *query, places []int) (string, error) {
 	dir, err := os.MkdirTemp("", "saddle-query-")
 	if err != nil {
 		return "", fmt.Errorf("cannot make a folder for a query: %w", err)
@@ -77,7 +77,7 @@ func (s *stage) folder(q *query) (string, error) {
 		err = cmp.Or(err, copyFile(filepath.Join(dir, path), path))
 	}
 	for _, f := range s.template.files {
-		err = cmp.Or(err, writeFile(filepath.Join(dir, f.name()), f.fill(q), f.info.Mode()))
+		err = cmp.Or(err, writeFile(filepath.Join(dir, f.name()), f.fill(q, places), f.info.Mode()))
 	}
 	if err != nil {
 		return "", errors.Join(fmt.Errorf("cannot fill the folder of a query: %w", err), os.RemoveAll(dir))

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/saddle/saddle/internal/relay"
 )
 
 // Names holds the names of the coordinates of x and of y.
@@ -56,11 +58,43 @@ func (n Names) fit(dimX, dimY int) error {
 	return nil
 }
 
+// placesIn returns where a run has each of these variables, which fit it. They go by name if the run has
+// the same names. If it has none, or others, they go in order, unless that would give one the value of another.
+func (n Names) placesIn(run *relay.Legend) (places []int, err error) {
+	all := n.all()
+	for i := range all {
+		places = append(places, i)
+	}
+	if run == nil || len(run.Names) != len(all) || slices.Equal(run.Names, all) {
+		return places, nil
+	}
+	theirs := map[string]int{}
+	for i, name := range run.Names {
+		theirs[name] = i
+	}
+	moved, missing := false, false
+	for i, name := range all {
+		at, found := theirs[name]
+		if missing = missing || !found; found && at != i {
+			places[i], moved = at, true
+		}
+	}
+	if moved && missing {
+		return nil, n.differFrom(run)
+	}
+	return places, nil
+}
+
+func (n Names) differFrom(run *relay.Legend) error {
+	return fmt.Errorf("the run has the variables %.200s, but the program has %.200s; give both the same names, in the same order",
+		strings.Join(run.Names, ", "), strings.Join(n.all(), ", "))
+}
+
 // describe writes a query with its names.
 func (n Names) describe(q *query) (text []byte) {
 	point := slices.Concat(q.x, q.y)
 	for i, name := range n.all() {
-		text = append(appendNumbers(append(text, name+" = "...), point[i:i+1]), ", "...)
+		text = append(q.appendValue(append(text, name+" = "...), i, point[i]), ", "...)
 	}
 	return fmt.Appendf(text, "%s %d", sampleName, q.sample)
 }

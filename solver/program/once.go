@@ -61,7 +61,7 @@ func (w *worker) startOnce(t *task) (err error) {
 	if err = w.query.load(t.list, w.pending[0]); err != nil {
 		return err
 	}
-	if w.folder, err = w.pool.stage.folder(&w.query); err != nil {
+	if w.folder, err = w.pool.stage.folder(&w.query, t.places); err != nil {
 		return err
 	}
 	w.proc, err = w.pool.start(w.folder)

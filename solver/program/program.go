@@ -7,6 +7,7 @@
 // from its standard input. It answers each, in order, with a line that holds
 // one number, and flushes its output. When its input ends, it answers what it
 // has read and exits. Numbers are written so that they round-trip exactly.
+// A variable whose listed values are all whole comes as an integer, and one with words as a string.
 //
 // For a problem with named outputs, an answer is a JSON object with a key for each.
 //
@@ -155,11 +156,11 @@ func (p *Pool) Evaluate(ctx context.Context, list probe.List, done func(i int, v
 	if n == 0 {
 		return nil
 	}
-	if err := p.opts.Names.fit(list.Dims()); err != nil && p.stage != nil {
-		return fmt.Errorf("template: %w", err)
-	}
 	workers := p.workers[:min(n, len(p.workers))]
 	t := &task{list: relay.Receive(list, done), share: (n + len(workers) - 1) / len(workers)}
+	if err := p.admit(t); err != nil {
+		return err
+	}
 	if t.list.Width() > 1 && p.opts.Match != nil {
 		return errors.New("one pattern cannot find several outputs; give each its own")
 	}
@@ -184,6 +185,25 @@ func (p *Pool) Evaluate(ctx context.Context, list probe.List, done func(i int, v
 		return ctx.Err()
 	}
 	return failure
+}
+
+// admit finds the program's variables among those of a task, or says why it cannot serve that.
+func (p *Pool) admit(t *task) (err error) {
+	names, legend := p.opts.Names, t.list.Legend
+	if err := names.fit(t.list.Dims()); err != nil && p.stage != nil {
+		return fmt.Errorf("template: %w", err)
+	} else if err != nil {
+		return nil //nolint:nilerr // Without a template, names are optional.
+	}
+	switch t.places, err = names.placesIn(legend); {
+	case err != nil:
+		return err
+	case p.stage == nil && !slices.IsSorted(t.places): // a line has no names, so nothing shows which order is meant
+		return names.differFrom(legend)
+	case p.stage != nil && legend != nil && legend.Sampled && !p.opts.Template.usesSample:
+		return errors.New("template: {{sample}} is in none of the files, so all samples would be the same")
+	}
+	return nil
 }
 
 // Close ends the input of every copy, gives it two seconds to exit, and then
@@ -227,9 +247,10 @@ func (p *Pool) warnRestart(f *failure) {
 
 // task is one call of Evaluate, shared by the workers.
 type task struct {
-	list  relay.Request
-	share int // one worker's even share of the list
-	next  atomic.Int64
+	list   relay.Request
+	places []int // of the program's variables in a probe
+	share  int   // one worker's even share of the list
+	next   atomic.Int64
 }
 
 // claim appends up to n probes that no worker has yet taken.

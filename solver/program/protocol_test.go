@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
 
@@ -23,13 +24,13 @@ func (p point) Point(_ int, x, y []float64) uint64 {
 
 func encode(p point) ([]byte, error) {
 	var q query
-	err := q.load(p, 0)
+	err := q.load(relay.Request{List: p}, 0)
 	return q.appendLine(nil), err
 }
 
 func TestQueryFormat(t *testing.T) {
 	line, err := encode(point{X: []float64{1, math.Copysign(0, -1), 0.1, 1e21, 5e-324}, Sample: 1<<53 - 1})
-	const want = `{"x":[1.0,-0.0,0.1,1e+21,5e-324],"y":[],"sample":9007199254740991}` + "\n"
+	const want = `{"x":[1.0,-0.0,0.1,1.0e+21,5.0e-324],"y":[],"sample":9007199254740991}` + "\n"
 	if err != nil || string(line) != want {
 		t.Errorf("got %s, %v; want %s", line, err, want)
 	}

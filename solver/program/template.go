@@ -112,14 +112,14 @@ func (f *inputFile) cut(content string, variables []string) error {
 	return nil
 }
 
-// fill returns the content of the file for a query.
-func (f *inputFile) fill(q *query) (content []byte) {
+// fill returns the content of the file for a query, which has the template's variables at these places.
+func (f *inputFile) fill(q *query, places []int) (content []byte) {
 	point := slices.Concat(q.x, q.y)
 	for i, hole := range f.holes {
 		if content = append(content, f.texts[i]...); hole == len(point) {
 			content = strconv.AppendUint(content, q.sample, 10)
 		} else {
-			content = appendNumbers(content, point[hole:hole+1])
+			content = q.appendValue(content, places[hole], point[places[hole]])
 		}
 	}
 	return append(content, f.texts[len(f.holes)]...)

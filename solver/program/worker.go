@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/saddle/saddle/internal/relay"
-	"github.com/saddle/saddle/solver/probe"
 )
 
 // healthyRun is the number of answers after which earlier crashes are forgiven.
@@ -114,12 +113,17 @@ func (w *worker) blame(list relay.Request, f *failure) {
 }
 
 // quote adds the oldest query in hand to a failure.
-func (w *worker) quote(f *failure, list probe.List) {
+func (w *worker) quote(f *failure, list relay.Request) {
 	_ = w.query.load(list, w.pending[0]) // it was loaded before
 	if w.pool.stage == nil {
 		f.query = w.query.appendLine(nil)
 	}
-	if names := w.pool.opts.Names; names.fit(list.Dims()) == nil {
+	names := w.pool.opts.Names
+	if list.Legend != nil && list.Legend.Names != nil {
+		nx, _ := list.Dims()
+		names = Names{list.Legend.Names[:nx], list.Legend.Names[nx:]}
+	}
+	if names.fit(list.Dims()) == nil {
 		f.point = names.describe(&w.query)
 	}
 }

@@ -15,12 +15,13 @@ const overdueAfter = ackWait + 2*beat
 
 // call is the state of one call of Evaluate. The pool's mutex guards it.
 type call struct {
-	list    relay.Request
-	most    int                // probes that fit in a job
-	next    int                // the first probe not yet in a job
-	waiting map[uint64]*ticket // jobs published and not yet answered, by id
-	again   []uint64           // those of them that want a second opinion, and are yet to be published
-	err     error
+	list     relay.Request
+	envelope envelope
+	most     int                // probes that fit in a job
+	next     int                // the first probe not yet in a job
+	waiting  map[uint64]*ticket // jobs published and not yet answered, by id
+	again    []uint64           // those of them that want a second opinion, and are yet to be published
+	err      error
 
 	turns int   // how many times a job has been put on the queue
 	front front // the latest
@@ -44,8 +45,9 @@ type front struct {
 
 func newCall(list probe.List, done func(int, float64), payload int64) (*call, error) {
 	request := relay.Receive(list, done)
-	most, err := jobCapacity(request, payload)
-	return &call{list: request, most: most, waiting: map[uint64]*ticket{}}, err
+	e := newEnvelope(request, payload)
+	most, err := e.capacity(request, payload)
+	return &call{list: request, envelope: e, most: most, waiting: map[uint64]*ticket{}}, err
 }
 
 // cut makes a job of the next n probes.

@@ -80,15 +80,16 @@ func roomIn(account *jetstream.AccountInfo, config jetstream.StreamConfig) int64
 }
 
 // fit returns how many of a backlog of jobs a run may have on a queue with that
-// room, and how many probes of that size each may hold.
-func fit(room int64, backlog int, size int64) (jobs, probes int, err error) {
-	if size+storedPerJob > room {
+// room, and how many probes of that size each may hold beside its envelope.
+func fit(room int64, backlog int, size, envelope int64) (jobs, probes int, err error) {
+	fixed := storedPerJob + envelope
+	if size+fixed > room {
 		return 0, 0, fmt.Errorf("a probe of %d variables needs %d bytes of JetStream storage, and the queue has %d: raise the account's limits",
-			size/word-1, size+storedPerJob, room)
+			size/word-1, size+fixed, room)
 	}
 	share := room / shares
-	n := max(1, min(int64(backlog), share/(size+storedPerJob)))
-	return int(n), int(max(1, min((share/n-storedPerJob)/size, math.MaxInt32))), nil
+	n := max(1, min(int64(backlog), share/(size+fixed)))
+	return int(n), int(max(1, min((share/n-fixed)/size, math.MaxInt32))), nil
 }
 
 // pendingLimit returns the max_ack_pending that a refusal ends with, or 0. A server's

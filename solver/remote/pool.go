@@ -121,7 +121,7 @@ func (p *Pool) advance(c *call) (fresh []uint64, finished bool, err error) {
 		return nil, false, nil
 	}
 	fresh, c.again = c.again, nil
-	jobs, probes, err := fit(p.room, p.roster.backlog(), probeSize(c.list))
+	jobs, probes, err := fit(p.room, p.roster.backlog(), probeSize(c.list), c.envelope.size())
 	for c.next < total && len(c.waiting) < jobs {
 		p.lastJob++
 		c.cut(p.lastJob, min(p.roster.jobSize(total, total-c.next), probes, c.most))
@@ -149,11 +149,7 @@ func (p *Pool) message(c *call, id uint64) *nats.Msg {
 	if t == nil || p.call != c {
 		return nil
 	}
-	m := &nats.Msg{Subject: p.jobs, Data: encodeJob(id, c.list, t.from, t.n)}
-	if c.list.Fail != nil {
-		m.Header = tolerantHeader
-	}
-	return m
+	return &nats.Msg{Subject: p.jobs, Header: c.envelope.header, Data: c.envelope.encode(id, c.list, t.from, t.n)}
 }
 
 // receive handles a worker's report.

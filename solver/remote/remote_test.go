@@ -26,6 +26,8 @@ type rig struct {
 	*natstest.Server
 	t *testing.T
 
+	queues int // that through has made
+
 	mu       sync.Mutex
 	warnings []string
 }

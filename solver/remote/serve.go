@@ -14,7 +14,6 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -144,13 +143,13 @@ func pause(ctx context.Context, d time.Duration) {
 // handle evaluates a job. Its outcome is delivered while the next is pulled.
 func (w *worker) handle(ctx context.Context, msg jetstream.Msg) {
 	w.delivery.Wait()
-	j, err := decodeJob(msg.Data())
+	j, err := decodeJob(msg.Data(), msg.Headers())
 	run := msg.Subject()[strings.LastIndexByte(msg.Subject(), '.')+1:]
 	last, l := w.last, &link{
 		q: w.q, msg: msg, subject: w.q.subject("reports." + run), began: time.Now(),
 		report: report{Version: reportVersion(msg.Headers()), Job: j.id, Worker: w.name, Key: w.q.key},
 	}
-	if w.last = l; j.outputs != nil {
+	if w.last = l; j.preface.Outputs != nil {
 		l.report.Version = namedReport
 	}
 
@@ -195,7 +194,7 @@ func (w *worker) evaluate(ctx context.Context, j job, l *link) error {
 	})
 
 	var causes []error
-	request := relay.Request{List: j, Outputs: j.outputs}
+	request := j.request()
 	values := make([]byte, j.Len()*request.Width()*word)
 	request.Answer = func(i int, outputs []float64) {
 		for k, v := range outputs {

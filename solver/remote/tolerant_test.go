@@ -144,7 +144,7 @@ func TestFailureStandsOnceProvenWorkersHaveLeft(t *testing.T) {
 func testOlderWorker(t *testing.T, r *rig) {
 	conn := r.Connect()
 	_, err := conn.Subscribe("saddle.default.jobs.*", func(m *nats.Msg) {
-		j, err := decodeJob(m.Data)
+		j, err := decodeJob(m.Data, nil)
 		if err != nil {
 			t.Error(err)
 		}

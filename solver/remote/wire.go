@@ -8,7 +8,6 @@ import (
 	"math"
 	"math/bits"
 	"strconv"
-	"strings"
 
 	"github.com/nats-io/nats.go"
 
@@ -20,13 +19,54 @@ import (
 // and y; then the sample, x and y of each probe. Later versions keep the first
 // two words, so that a worker can always say which job it cannot read.
 //
-// Version 2 is for named outputs. Before the probes, it has the length in bytes of their
-// names, and then those with a line end between them.
+// Version 2 is for named outputs, and for variables that are written as words or integers. Before the
+// probes, it has the length in bytes of a [preface], and then that. A job of version 1 has its
+// preface, if any, in the NATS header Saddle-Preface, which the first workers do not look at.
 const (
 	plainJob, namedJob = 1, 2
 	word               = 8
 	jobHeader          = 4 * word
+
+	prefaceHeader = "Saddle-Preface"
+	// longestHeader keeps that header within what JetStream stores, which is 64 KiB.
+	longestHeader = 60 << 10
 )
+
+// preface says in JSON what the numbers of a job stand for.
+type preface struct {
+	Outputs []string `json:"outputs,omitempty"`
+	*relay.Legend
+}
+
+// envelope is what all jobs of a list have in common.
+type envelope struct {
+	version uint64
+	preface []byte // of version 2, with its length
+	header  nats.Header
+}
+
+// newEnvelope leaves out names that would take more than a share of a payload.
+func newEnvelope(list relay.Request, payload int64) envelope {
+	e, p := envelope{version: plainJob, header: nats.Header{}}, preface{list.Outputs, list.Legend}
+	if list.Fail != nil {
+		e.header.Set(reportHeader, strconv.Itoa(tolerantReport))
+	}
+	text, _ := json.Marshal(p) // listed values are finite
+	if p.Legend != nil && int64(len(text)) > min(payload/shares, payload-probeSize(list)-reportRoom, longestHeader) {
+		p.Legend = new(*p.Legend)
+		p.Names = nil
+		text, _ = json.Marshal(p)
+	}
+	if p.Outputs != nil || p.Spells() {
+		e.version, e.preface = namedJob, append(binary.LittleEndian.AppendUint64(nil, uint64(len(text))), text...)
+	} else if string(text) != "{}" {
+		e.header.Set(prefaceHeader, string(text))
+	}
+	return e
+}
+
+// size returns what an envelope takes of a payload, beyond the first words of a job.
+func (e envelope) size() int64 { return int64(len(e.preface) + (&nats.Msg{Header: e.header}).Size()) }
 
 // A report has version 1 unless its job came with the NATS header "Saddle-Report: 2",
 // by which a run says that it can go on without some values. A worker that knows
@@ -38,8 +78,6 @@ const (
 	namedReport    = 3
 
 	reportHeader = "Saddle-Report"
-	// headerRoom is what that header takes of a payload.
-	headerRoom = int64(len("NATS/1.0\r\n" + reportHeader + ": 2\r\n\r\n"))
 	// reportRoom is enough for a report without its values, failures or error.
 	reportRoom = 384
 	// reportPerValue is enough for a value and a bit of Failed, in base 64.
@@ -49,8 +87,6 @@ const (
 	// jsonPerRune is the most that JSON spends on a character.
 	jsonPerRune = 6
 )
-
-var tolerantHeader = nats.Header{reportHeader: {strconv.Itoa(tolerantReport)}}
 
 // reportVersion returns the version in which to answer a job with that header.
 func reportVersion(header nats.Header) int {
@@ -137,12 +173,9 @@ func probeSize(list probe.List) int64 {
 	return int64(1+nx+ny) * word
 }
 
-// jobCapacity returns how many probes fit a payload, as a job and as its report.
-func jobCapacity(list relay.Request, payload int64) (int, error) {
-	size, fixed, answer := probeSize(list), int64(jobHeader+len(encodeNames(list.Outputs))), int64(reportPerValue*list.Width())
-	if list.Fail != nil {
-		fixed += headerRoom
-	}
+// capacity returns how many probes fit a payload, as a job and as its report.
+func (e envelope) capacity(list relay.Request, payload int64) (int, error) {
+	size, fixed, answer := probeSize(list), jobHeader+e.size(), int64(reportPerValue*list.Width())
 	n := min((payload-fixed)/size, (payload-reportRoom)/answer)
 	if n < 1 {
 		return 0, fmt.Errorf("a probe of %d variables needs messages of %d bytes, and the NATS server allows %d: raise its max_payload",
@@ -151,26 +184,14 @@ func jobCapacity(list relay.Request, payload int64) (int, error) {
 	return int(n), nil
 }
 
-func encodeNames(outputs []string) []byte {
-	if outputs == nil {
-		return nil
-	}
-	names := strings.Join(outputs, "\n")
-	return append(binary.LittleEndian.AppendUint64(nil, uint64(len(names))), names...)
-}
-
-// encodeJob encodes probes from to from+n of a list.
-func encodeJob(id uint64, list relay.Request, from, n int) []byte {
+// encode encodes probes from to from+n of a list.
+func (e envelope) encode(id uint64, list relay.Request, from, n int) []byte {
 	nx, ny := list.Dims()
 	data := make([]byte, 0, jobHeader+n*(1+nx+ny)*word)
-	version := uint64(plainJob)
-	if list.Outputs != nil {
-		version = namedJob
-	}
-	for _, w := range []uint64{version, id, uint64(nx), uint64(ny)} {
+	for _, w := range []uint64{e.version, id, uint64(nx), uint64(ny)} {
 		data = binary.LittleEndian.AppendUint64(data, w)
 	}
-	data = append(data, encodeNames(list.Outputs)...)
+	data = append(data, e.preface...)
 	point := make([]float64, nx+ny)
 	for i := from; i < from+n; i++ {
 		data = binary.LittleEndian.AppendUint64(data, list.Point(i, point[:nx:nx], point[nx:]))
@@ -185,12 +206,12 @@ func encodeJob(id uint64, list relay.Request, from, n int) []byte {
 type job struct {
 	id      uint64
 	nx, ny  int
-	outputs []string
+	preface preface
 	probes  []byte
 }
 
 // decodeJob checks a job. Even with an error, it returns the id if there is one.
-func decodeJob(data []byte) (job, error) {
+func decodeJob(data []byte, header nats.Header) (job, error) {
 	errDamaged := errors.New("the job is damaged")
 	if len(data) < 2*word {
 		return job{}, errDamaged
@@ -203,19 +224,29 @@ func decodeJob(data []byte) (job, error) {
 	if len(data) < jobHeader+word {
 		return j, errDamaged
 	}
-	rest := data[jobHeader:]
+	rest, text := data[jobHeader:], []byte(header.Get(prefaceHeader))
 	if length := wordAt(rest, 0); version == namedJob {
 		if rest = rest[word:]; length >= uint64(len(rest)) {
 			return j, errDamaged
 		}
-		j.outputs, rest = strings.Split(string(rest[:length]), "\n"), rest[length:]
+		text, rest = rest[:length], rest[length:]
+	}
+	if len(text) > 0 && json.Unmarshal(text, &j.preface) != nil {
+		return j, errDamaged
 	}
 	nx, ny, size := wordAt(data, 2), wordAt(data, 3), uint64(len(rest))
 	if nx > size || ny > size || size%((1+nx+ny)*word) != 0 {
 		return j, errDamaged
 	}
+	if l := j.preface.Legend; l != nil && l.Names != nil && uint64(len(l.Names)) != nx+ny {
+		return j, errDamaged
+	}
 	j.nx, j.ny, j.probes = int(nx), int(ny), rest
 	return j, nil
+}
+
+func (j job) request() relay.Request {
+	return relay.Request{List: j, Outputs: j.preface.Outputs, Legend: j.preface.Legend}
 }
 
 func (j job) Len() int         { return len(j.probes) / ((1 + j.nx + j.ny) * word) }

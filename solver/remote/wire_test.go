@@ -27,7 +27,7 @@ func storedJob(t testing.TB) []byte {
 
 func TestJobFormat(t *testing.T) {
 	data := storedJob(t)
-	j, err := decodeJob(data)
+	j, err := decodeJob(data, nil)
 	if err != nil || j.id != 7 || j.Len() != 2 {
 		t.Fatalf("got %+v, %v", j, err)
 	}
@@ -36,10 +36,10 @@ func TestJobFormat(t *testing.T) {
 		t.Errorf("probe 1 is %v, sample %d", point, sample)
 	}
 
-	_, err = decodeJob(data[:len(data)-word])
+	_, err = decodeJob(data[:len(data)-word], nil)
 	pooltest.WantError(t, err, "damaged")
 	data[0] = 3
-	j, err = decodeJob(data)
+	j, err = decodeJob(data, nil)
 	pooltest.WantError(t, err, "format 3")
 	if j.id != 7 {
 		t.Errorf("a job of a later version has id %d, want 7", j.id)
@@ -75,19 +75,20 @@ func TestReportFormats(t *testing.T) {
 // TestFormatsOfNamedOutputs takes a stored job through a worker's pool, and a stored report to its run.
 func TestFormatsOfNamedOutputs(t *testing.T) {
 	stored, jobErr := os.ReadFile("testdata/job-v2.bin")
-	j, decodeErr := decodeJob(stored)
+	j, decodeErr := decodeJob(stored, nil)
 	data, reportErr := os.ReadFile("testdata/report-v3.json")
 	var r report
 	if err := errors.Join(jobErr, decodeErr, reportErr, json.Unmarshal(data, &r)); err != nil {
 		t.Fatal(err)
 	}
 	var got []string
-	request := relay.Request{
-		List: j, Outputs: j.outputs,
-		Answer: func(i int, outputs []float64) { got = append(got, fmt.Sprint(i, outputs)) },
-		Fail:   func(i int, cause error) { got = append(got, fmt.Sprint(i, " ", cause)) },
+	request := j.request()
+	request.Answer = func(i int, outputs []float64) { got = append(got, fmt.Sprint(i, outputs)) }
+	request.Fail = func(i int, cause error) { got = append(got, fmt.Sprint(i, " ", cause)) }
+	if word, _ := request.Legend.Spell(1, 4); word != "brass" || !slices.Equal(request.Legend.Names, []string{"N", "metal", "u"}) {
+		t.Errorf("the legend is %+v", request.Legend)
 	}
-	if !bytes.Equal(encodeJob(7, request, 0, 2), stored) {
+	if !bytes.Equal(newEnvelope(request, 1<<20).encode(7, request, 0, 2), stored) {
 		t.Error("the job is written otherwise")
 	}
 	evaluate := func(x, y []float64, _ uint64, out []float64) error {
@@ -112,7 +113,7 @@ func TestFormatsOfNamedOutputs(t *testing.T) {
 
 func TestReportFitsThePayload(t *testing.T) {
 	for payload := int64(400); payload < 5000; payload += 97 {
-		most, _ := jobCapacity(relay.Request{List: pooltest.List{}}, payload)
+		most, _ := envelope{}.capacity(relay.Request{List: pooltest.List{}}, payload)
 		for _, n := range []int{1, (most + 1) / 2, most} {
 			for _, text := range []string{"", "a", strings.Repeat("a", 999), strings.Repeat("<é\xff", 99)} {
 				r := report{
@@ -134,7 +135,12 @@ func FuzzDecodeJob(f *testing.F) {
 		f.Add(data[:n])
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if j, err := decodeJob(data); err == nil && !bytes.Equal(encodeJob(j.id, relay.Request{List: j, Outputs: j.outputs}, 0, j.Len()), data) {
+		j, err := decodeJob(data, nil)
+		if err != nil {
+			return
+		}
+		again, err := decodeJob(newEnvelope(j.request(), 1<<20).encode(j.id, j.request(), 0, j.Len()), nil)
+		if err != nil || again.id != j.id || again.nx != j.nx || !bytes.Equal(again.probes, j.probes) || !slices.Equal(again.preface.Outputs, j.preface.Outputs) {
 			t.Errorf("%x does not survive decoding and encoding", data)
 		}
 	})

@@ -19,10 +19,10 @@ import (
 	"github.com/saddle/saddle/internal/spreadsheet"
 )
 
-// A file has version 1 for one unnamed value, and 2 for named outputs. The version
+// A file has version 1 for one unnamed value, and 2 for named outputs or words. The version
 // ends each row, and so shows that it is whole.
 func (p *Problem) version() string {
-	if p.Goal.Outputs == nil {
+	if p.Goal.Outputs == nil && (p.Legend == nil || len(p.Legend.Words) == 0) {
 		return "1"
 	}
 	return "2"
@@ -91,14 +91,32 @@ func objectiveCell(objective string) string {
 }
 
 func (p *Problem) cells(r row) (cells []string) {
-	for _, v := range r.point {
-		cells = append(cells, formatNumber(v))
+	for i, v := range r.point {
+		cell, spelled := p.Legend.Spell(i, v)
+		if !spelled {
+			cell = formatNumber(v)
+		} else if p.Legend.HasWords(i) {
+			cell = asText(cell)
+		}
+		cells = append(cells, cell)
 	}
 	cells = append(cells, strconv.FormatUint(r.sample, 10))
 	for _, v := range r.outputs {
 		cells = append(cells, formatNumber(v))
 	}
-	return append(cells, spreadsheet.AsText([]string{r.failure})[0], r.objective, p.version())
+	return append(cells, asText(r.failure), r.objective, p.version())
+}
+
+func asText(cell string) string { return spreadsheet.AsText([]string{cell})[0] }
+
+// valueOfWord returns NaN for a word that the variable no longer has, so that its row answers no query.
+func (p *Problem) valueOfWord(i int, cell string) float64 {
+	for word, value := range p.Legend.Words[i] {
+		if asText(word) == cell {
+			return value
+		}
+	}
+	return math.NaN()
 }
 
 // formatNumber writes v so that it reads back exactly, in any language.
@@ -128,7 +146,9 @@ func (p *Problem) parseRow(cells []string) (r row, err error) {
 	}
 	numbers := make([]float64, last-1)
 	for i, cell := range slices.Concat(cells[:variables], cells[variables+1:last]) {
-		if numbers[i], err = strconv.ParseFloat(cell, 64); err != nil {
+		if i < variables && p.Legend.HasWords(i) {
+			numbers[i] = p.valueOfWord(i, cell)
+		} else if numbers[i], err = strconv.ParseFloat(cell, 64); err != nil {
 			return r, fmt.Errorf("%.40q is not a number", cell)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/saddle/saddle/internal/atomicfile"
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/internal/problem"
 )
 
@@ -19,6 +20,9 @@ type Problem struct {
 	Names []string // of x and then y
 	DimX  int
 	Goal  problem.Goal
+
+	// Legend has the words of the variables. It may be nil.
+	Legend *relay.Legend
 
 	// Objective identifies F, as a command line does.
 	Objective string

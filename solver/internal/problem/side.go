@@ -28,6 +28,8 @@ type Side struct {
 	Start []float64
 	Set   convex.Set
 
+	described []Variable // as they were given
+
 	letter string
 	names  []string     // nil for x0, x1 and so on
 	plain  bool         // it has neither names nor scales of its own
@@ -38,7 +40,7 @@ type Side struct {
 
 // NewSide checks the side with that letter. variables is nil, or has one for each coordinate.
 func NewSide(letter string, variables []Variable, start []float64, set convex.Set) (*Side, error) {
-	s := &Side{Start: start, Set: set, letter: letter, plain: true, axes: map[int]axis{}}
+	s := &Side{Start: start, Set: set, described: variables, letter: letter, plain: true, axes: map[int]axis{}}
 	if variables != nil && len(variables) != len(start) {
 		return nil, fmt.Errorf("%s has %d variables, but its start has %d numbers", letter, len(variables), len(start))
 	}

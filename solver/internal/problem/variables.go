@@ -2,6 +2,7 @@ package problem
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -62,7 +63,7 @@ func (v Variables) Describe(x, y []float64, sample uint64) string {
 	for k, values := range [][]float64{x, y} {
 		if s := []*Side{v.X, v.Y}[k]; named {
 			for i, value := range s.Restored(values)[:min(len(values), shown)] {
-				text += fmt.Sprintf(", %s = %v", s.name(i), value)
+				text += fmt.Sprintf(", %s = %s", s.name(i), s.word(i, value))
 			}
 		} else {
 			text += fmt.Sprintf(", %c = %v", "xy"[k], values[:min(len(values), shown)])
@@ -72,4 +73,15 @@ func (v Variables) Describe(x, y []float64, sample uint64) string {
 		}
 	}
 	return text
+}
+
+// word returns a value of coordinate i in the user's units as text: its word, if it has one.
+func (s *Side) word(i int, value float64) string {
+	if s.described != nil {
+		v := s.described[i]
+		if at := slices.Index(v.Values, value); 0 <= at && at < len(v.Words) {
+			return v.Words[at]
+		}
+	}
+	return fmt.Sprint(value)
 }
