@@ -41,7 +41,7 @@ func (t *testBinary) run(ctx context.Context, units benchfmt.UnitMetadataMap, fl
 		defer watchdog.Stop()
 		out.advanced = func() { watchdog.Reset(t.timeout) }
 	}
-	own := []string{"-test.run=^$", "-test.v=test2json", "-test.benchmem", "-test.count=2", "-test.cpu=" + strconv.Itoa(t.procs)}
+	own := []string{"-test.run=^$", "-test.benchmem", "-test.count=2", "-test.cpu=" + strconv.Itoa(t.procs)}
 	cmd := command(ctx, t.dir, t.path, slices.Concat(own, flags, t.flags)...)
 	cmd.Stdout, cmd.Stderr = out, out
 	killWithChildren(cmd)

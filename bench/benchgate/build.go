@@ -12,27 +12,21 @@ import (
 )
 
 // goList returns the lines that format gives for the packages that args name.
-func goList(ctx context.Context, dir string, o options, format string, args ...string) ([]string, error) {
+func (t tree) goList(ctx context.Context, o options, format string, args ...string) ([]string, error) {
 	args = slices.Concat([]string{"list", "-buildvcs=false", "-f", format}, o.goTest.build, args)
-	out, err := output(command(ctx, dir, "go", args...))
+	out, err := output(t.command(ctx, "go", args...))
 	return strings.FieldsFunc(out, func(c rune) bool { return c == '\n' || c == '\r' }), err
 }
 
-// embeddedFiles returns the files that the tests of the user's packages embed.
-func embeddedFiles(ctx context.Context, dir string, o options, patterns []string) ([]string, error) {
-	const format = "{{range .EmbedFiles}}{{$.Dir}}/{{.}}\n{{end}}"
-	return goList(ctx, dir, o, format, append([]string{"-e", "-deps", "-test"}, patterns...)...)
-}
-
-// folderPatterns returns the user's patterns as folders relative to dir, where
+// folderPatterns returns the user's patterns as folders relative to start, where
 // they name the repository's own packages. An absolute path would name the work
 // tree on both sides, and an import path may be another at the base.
-func folderPatterns(ctx context.Context, dir string, o options) ([]string, error) {
+func (t tree) folderPatterns(ctx context.Context, o options) ([]string, error) {
 	// Unlike the base, the work tree must have every package that was named.
-	if _, err := goList(ctx, dir, o, "{{.Name}}", append([]string{"-find"}, o.packages...)...); err != nil {
+	if _, err := t.goList(ctx, o, "{{.Name}}", append([]string{"-find"}, o.packages...)...); err != nil {
 		return nil, err
 	}
-	modules, err := goList(ctx, dir, o, "{{.Path}} {{.Dir}}", "-m")
+	modules, err := t.goList(ctx, o, "{{.Path}} {{.Dir}}", "-m")
 	if err != nil {
 		return nil, err
 	}
@@ -47,7 +41,7 @@ func folderPatterns(ctx context.Context, dir string, o options) ([]string, error
 			}
 		}
 		if filepath.IsAbs(pattern) {
-			relative, err := filepath.Rel(dir, realPath(pattern))
+			relative, err := filepath.Rel(t.start, realPath(pattern))
 			if err != nil {
 				return nil, err
 			}
@@ -73,7 +67,7 @@ func realPath(path string) string {
 func (t tree) build(ctx context.Context, o options, patterns []string) ([]*testBinary, error) {
 	// With -e, a package that does not exist at this revision is just absent.
 	const format = "{{if or .TestGoFiles .XTestGoFiles}}{{.ImportPath}} {{.Dir}}{{end}}"
-	packages, err := goList(ctx, t.start, o, format, append([]string{"-e", "-find"}, patterns...)...)
+	packages, err := t.goList(ctx, o, format, append([]string{"-e", "-find"}, patterns...)...)
 	if err != nil {
 		return nil, err
 	}

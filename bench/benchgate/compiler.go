@@ -30,18 +30,26 @@ const (
 func (r BenchmarkResult) plainMemString() string`
 )
 
+// The gate follows a run by the framed lines of -test.v=test2json. That flag would
+// also make testing.Verbose true, and a benchmark that asks would do other work
+// than under go test. So the overlay frames the lines, and the flag stays off.
+const (
+	printerIfVerbose = "if Verbose() {\n\t\tmain.chatty = newChattyPrinter(main.w)\n\t}"
+	framingPrinter   = "main.chatty = &chattyPrinter{w: main.w, json: true}\n\tdefer func() { chatty.json = true }()"
+)
+
 // compiler builds one side's test binaries, with that overlay.
 type compiler struct {
-	dir     string
+	tree    tree
 	program string // the go command
 	env     []string
 	overlay string
 }
 
 func newCompiler(ctx context.Context, t tree) (compiler, error) {
-	c := compiler{dir: t.start, program: "go", overlay: filepath.Join(t.bin, "overlay.json")}
+	c := compiler{tree: t, program: "go", overlay: filepath.Join(t.bin, "overlay.json")}
 	var env struct{ GOROOT, GOMODCACHE, GOFLAGS string }
-	out, err := output(command(ctx, c.dir, "go", "env", "-json", "GOROOT", "GOMODCACHE", "GOFLAGS"))
+	out, err := output(t.command(ctx, "go", "env", "-json", "GOROOT", "GOMODCACHE", "GOFLAGS"))
 	if err != nil {
 		return c, err
 	}
@@ -70,19 +78,23 @@ func writeOverlay(path, original string) error {
 	if err != nil {
 		return err
 	}
-	if !strings.Contains(string(source), memString) {
-		return fmt.Errorf("%s lacks %q: this version of Go needs a newer gate", original, memString)
+	text := string(source)
+	for old, with := range map[string]string{memString: markingMemString, printerIfVerbose: framingPrinter} {
+		if !strings.Contains(text, old) {
+			return fmt.Errorf("%s lacks %q: this version of Go needs a newer gate", original, old)
+		}
+		text = strings.Replace(text, old, with, 1)
 	}
 	replacement := path + ".go.txt"
 	overlay, err := json.Marshal(map[string]map[string]string{"Replace": {original: replacement}})
 	return errors.Join(err,
-		os.WriteFile(replacement, []byte(strings.Replace(string(source), memString, markingMemString, 1)), 0o666),
+		os.WriteFile(replacement, []byte(text), 0o666),
 		os.WriteFile(path, overlay, 0o666))
 }
 
 func (c compiler) compile(ctx context.Context, pkg, path string, flags []string) error {
 	args := slices.Concat([]string{"test", "-c", "-buildvcs=false", "-vet=off", "-overlay", c.overlay, "-o", path}, flags, []string{pkg})
-	cmd := command(ctx, c.dir, c.program, args...)
+	cmd := c.tree.command(ctx, c.program, args...)
 	cmd.Env = append(cmd.Environ(), c.env...)
 	if printed, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("go test -c: %w\n%s", err, strings.TrimSpace(string(printed)))

@@ -104,46 +104,52 @@ func (g *gate) chooseCommits(ctx context.Context) (err error) {
 	return nil
 }
 
-// checkOut writes both sides below scratch. It also returns the patterns of the
-// packages, for use in either.
-func (g *gate) checkOut(ctx context.Context, scratch string) (trees [2]tree, patterns []string, err error) {
+// checkOut writes both sides below scratch.
+func (g *gate) checkOut(ctx context.Context, scratch string) (s *sides, err error) {
 	if scratch, err = filepath.Abs(scratch); err != nil {
-		return trees, nil, err
+		return nil, err
 	}
-	start := filepath.Join(g.repo.root, g.repo.prefix)
-	if patterns, err = folderPatterns(ctx, start, g.options); err != nil {
-		return trees, nil, err
+	s, work := new(sides), g.repo.workTree()
+	if s.patterns, err = work.folderPatterns(ctx, g.options); err != nil {
+		return nil, err
 	}
-	embedded, err := embeddedFiles(ctx, start, g.options, patterns)
-	if err != nil {
-		return trees, nil, err
+	if s.inputs[head], err = work.inputs(ctx, g.options, s.patterns); err != nil {
+		return nil, err
 	}
+	if s.workspace, err = findWorkspace(ctx, work); err != nil {
+		return nil, err
+	}
+	if s.visible, err = g.repo.visibleFiles(ctx); err != nil {
+		return nil, err
+	}
+	slices.Sort(s.visible)
 	for _, of := range []side{base, head} {
-		if trees[of], err = g.repo.newTree(realPath(scratch), of); err != nil {
-			return trees, nil, err
+		if s.trees[of], err = g.repo.newTree(realPath(scratch), of); err != nil {
+			return nil, err
 		}
 	}
-	return trees, patterns, errors.Join(
-		g.repo.export(ctx, g.commits[base], trees[base].root, filepath.Join(scratch, "index")),
-		g.repo.copyWorkTree(ctx, trees[head].root, embedded))
+	return s, errors.Join(
+		g.repo.export(ctx, g.commits[base], s.trees[base].root, filepath.Join(scratch, "index")),
+		g.repo.copyWorkTree(s.trees[head].root, s.visible, s.inputs[head].embedded()),
+		s.trees[base].adoptModules(s.workspace),
+		s.trees[head].adoptModules(s.workspace))
 }
 
 // prepare builds both sides, and only then runs them to fill the suite.
 func (g *gate) prepare(ctx context.Context, scratch string) error {
 	o, s := g.options, g.suite
 	fmt.Fprintf(g.progress, "building the work tree and %.12s\n", g.commits[base])
-	trees, patterns, err := g.checkOut(ctx, scratch)
+	sides, err := g.checkOut(ctx, scratch)
 	if err != nil {
 		return err
 	}
-	heads, err := trees[head].build(ctx, o, patterns)
+	heads, err := sides.trees[head].build(ctx, o, sides.patterns)
 	if err != nil {
 		return fmt.Errorf("the work tree does not build: %w", err)
 	}
-	var bases []*testBinary
-	var baseErr error
-	if exists(trees[base].start) {
-		bases, baseErr = trees[base].build(ctx, o, patterns)
+	bases, baseErr, err := g.buildBase(ctx, sides)
+	if err != nil {
+		return err
 	}
 	alignPackages(bases, heads)
 
@@ -151,7 +157,11 @@ func (g *gate) prepare(ctx context.Context, scratch string) error {
 	if err := s.discover(ctx, head, heads, o); err != nil {
 		return fmt.Errorf("the work tree's benchmarks fail: %w", err)
 	}
-	if baseErr = errors.Join(baseErr, s.discover(ctx, base, bases, o)); baseErr != nil {
+	baseErr = errors.Join(baseErr, s.discover(ctx, base, bases, o))
+	if g.allNew, err = sides.allNew(s.benchmarks, baseErr != nil); err != nil {
+		return err
+	}
+	if baseErr != nil && !g.allNew {
 		if !o.allowBrokenBase {
 			return fmt.Errorf("the base does not build or run (-allow-broken-base goes on without it): %w", baseErr)
 		}

@@ -150,7 +150,7 @@ func TestBaseThatLacksOrBreaksBenchmarks(t *testing.T) {
 
 	expect(t, p.gate(exitError, "./..."), `the base does not build or run`, `undefined: undefined`, `out of order`)
 	expect(t, p.counts(exitPass, "-allow-broken-base", "./..."), `^added +example.com/app/broken.Plain$`, `^NO BASE: .* was not compared`)
-	expect(t, project{t, filepath.Join(p.dir, "new")}.counts(exitError), `^added +Plain$`, `^INCOMPLETE: no benchmark could be compared`)
+	expect(t, project{t, filepath.Join(p.dir, "new")}.counts(exitPass), `^added +Plain$`, `^PASS: every benchmark is new`)
 }
 
 func TestNestedModuleWithNeighbourAndSubmodule(t *testing.T) {
@@ -170,7 +170,7 @@ func BenchmarkPlain(b *testing.B) { count(b, lib.Cost*sub.Factor) }`)
 	sub.commit("slow")
 
 	app := project{t, filepath.Join(p.dir, "app")}
-	expect(t, app.counts(exitRegression, app.dir), `^REGRESSION +Plain +queries/op +100 +200 `)
+	expect(t, app.counts(exitRegression, app.dir), `^REGRESSION +Plain +queries/op +100 +200 `, `^warning: both sides build example.com/lib from `)
 	expect(t, read(t, p.dir, "../lib/lib.go"), `Cost`) // cleaning up followed no link
 }
 

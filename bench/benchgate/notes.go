@@ -42,16 +42,16 @@ func (r repository) commits(ctx context.Context, selection ...string) ([]commit,
 // lastRecorded returns the latest commit before HEAD that has a record, or else
 // the parent. To record against it leaves no hole after a run that was missed.
 func (r repository) lastRecorded(ctx context.Context) (string, error) {
-	rec, err := r.findRecord(ctx, "--skip=1", "HEAD")
+	rec, err := r.findRecord(ctx, func(record) bool { return true }, "--skip=1", "HEAD")
 	if rec == nil {
 		return "HEAD~1", err
 	}
 	return rec.commits[head], nil
 }
 
-// findRecord returns the first record along the main line that the arguments of
-// "git rev-list" select, or nil. It reads no more notes than it must.
-func (r repository) findRecord(ctx context.Context, selection ...string) (*record, error) {
+// findRecord returns the first such record along the main line that the arguments
+// of "git rev-list" select, or nil. It reads no more notes than it must.
+func (r repository) findRecord(ctx context.Context, such func(record) bool, selection ...string) (*record, error) {
 	notes, err := r.git(ctx, "notes", "--ref="+notesRef, "list")
 	if err != nil {
 		return nil, err
@@ -70,8 +70,8 @@ func (r repository) findRecord(ctx context.Context, selection ...string) (*recor
 		if err != nil {
 			return nil, err
 		}
-		if records := found[0].records; len(records) > 0 {
-			return &records[0], nil
+		if i := slices.IndexFunc(found[0].records, such); i >= 0 {
+			return &found[0].records[i], nil
 		}
 	}
 	return nil, err
@@ -133,13 +133,14 @@ func (r repository) lineage(ctx context.Context, since, to string) ([]commit, er
 }
 
 // firstBase returns the base of the earliest record on the main line to last.
+// That of a project's first benchmarks is empty, and no drift can count from its base.
 func (r repository) firstBase(ctx context.Context, last string) (string, error) {
-	rec, err := r.findRecord(ctx, "--reverse", last)
+	rec, err := r.findRecord(ctx, func(rec record) bool { return len(rec.entries) > 0 }, "--reverse", last)
 	if err != nil {
 		return "", err
 	}
 	if rec == nil {
-		return "", fmt.Errorf("no commit up to %s has a record: make one with \"benchgate -record\"", short(last))
+		return "", fmt.Errorf("no commit up to %s has a record that compares anything: make one with \"benchgate -record\"", short(last))
 	}
 	return rec.commits[base], nil
 }

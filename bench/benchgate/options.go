@@ -27,6 +27,7 @@ type options struct {
 	packages        []string
 	bench, skip     string
 	tags            string
+	prepare         string
 	goTest          goTestFlags
 	benchtime       time.Duration
 	timeout         time.Duration
@@ -47,6 +48,7 @@ func (o *options) flagSet(stderr io.Writer) *flag.FlagSet {
 	flags.StringVar(&o.bench, "bench", ".", "run the benchmarks that match `regexp`, as in go test")
 	flags.StringVar(&o.skip, "skip", "", "leave out the benchmarks that match `regexp`, as in go test")
 	flags.StringVar(&o.tags, "tags", "", "comma-separated build `tags` for both sides")
+	flags.StringVar(&o.prepare, "prepare", "", "shell `command` that makes, in the base's copy, the files that git ignores and the build needs")
 	flags.DurationVar(&o.benchtime, "benchtime", 10*time.Millisecond, "approximate length of one sample, and of its warm-up")
 	flags.DurationVar(&o.timeout, "timeout", 2*time.Minute, "longest that one run of one benchmark may take; 0 for no limit")
 	flags.IntVar(&o.count, "count", 30, "samples of each side in a round")

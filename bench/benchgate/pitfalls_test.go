@@ -287,8 +287,8 @@ var size = flag.Int("size", 0, "")
 var linked string
 func BenchmarkFlags(b *testing.B) {
 	n, _ := strconv.Atoi(linked)
-	if !testing.Short() {
-		b.Fatal("not short")
+	if !testing.Short() || testing.Verbose() || flag.Lookup("test.v").Value.String() != "false" {
+		b.Fatal("the flags are not those of go test -short")
 	}
 	report(b, float64(%d*n**size*runtime.GOMAXPROCS(0)))
 }`

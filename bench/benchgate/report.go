@@ -29,6 +29,7 @@ type report struct {
 	commits    [2]string // the head's is HEAD, whatever the work tree adds to it
 	suite      *suite
 	brokenBase bool
+	allNew     bool  // the base has no benchmark to compare with, and none was lost
 	samples    round // the first round; the later ones would favour the suspects
 	findings   []*finding
 	warnings   []string
@@ -224,7 +225,7 @@ func (r *report) outcome() outcome {
 		return failed
 	case r.refusedLosses() > 0:
 		return incomplete
-	case r.compared() > 0:
+	case r.compared() > 0, r.allNew:
 		return passed
 	case r.brokenBase:
 		return noBase
@@ -238,7 +239,9 @@ func (r *report) summary() string {
 		rules = "exact counts only"
 	}
 	s := fmt.Sprintf("%s: %d of %d benchmarks regressed since %.12s (%s, n=%d).", r.outcome(), r.regressed(), r.compared(), r.commits[base], rules, r.options.count)
-	if r.compared() == 0 {
+	if r.allNew {
+		s = fmt.Sprintf("%s: every benchmark is new since %.12s, so there is nothing to compare yet.", r.outcome(), r.commits[base])
+	} else if r.compared() == 0 {
 		s = fmt.Sprintf("%s: no benchmark could be compared with %.12s.", r.outcome(), r.commits[base])
 	} else if n := r.uncompared(); n > 0 {
 		s += fmt.Sprintf(" Not compared, or only in part: %d.", n)

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// frame opens the lines of package testing under -test.v=test2json.
+	// frame opens the lines of package testing in the gate's binaries.
 	frame = "\x16"
 
 	maxLine = 16 << 10 // the bytes at a line's end that are read

@@ -7,7 +7,9 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 )
@@ -19,6 +21,40 @@ type tree struct {
 	root  string // the counterpart of the work tree
 	start string // that of the folder in which the gate was started
 	bin   string // for what the gate builds
+
+	origin        string // the work tree
+	workspace     string // the go.work file in force, if the work tree has one
+	ownsWorkspace bool   // it came with the tree, and is not the work tree's
+}
+
+// command prepares a program to run in the tree.
+func (t tree) command(ctx context.Context, program string, args ...string) *exec.Cmd {
+	cmd := command(ctx, t.start, program, args...)
+	if t.workspace != "" {
+		cmd.Env = append(cmd.Environ(), "GOWORK="+t.workspace)
+	}
+	return cmd
+}
+
+// shell is command for a line that the user wrote.
+func (t tree) shell(ctx context.Context, line string) *exec.Cmd {
+	if _, err := exec.LookPath("sh"); err != nil && runtime.GOOS == "windows" {
+		return t.command(ctx, "cmd", "/C", line)
+	}
+	return t.command(ctx, "sh", "-c", line)
+}
+
+// counterpart returns the tree's path for one in the work tree, and any other as it is.
+func (t tree) counterpart(path string) string {
+	if name, inside := below(t.origin, path); inside {
+		return filepath.Join(t.root, name)
+	}
+	return path
+}
+
+// workTree returns the work tree itself, which is only ever read.
+func (r repository) workTree() tree {
+	return tree{root: r.root, start: filepath.Join(r.root, r.prefix), origin: r.root}
 }
 
 // newTree makes an empty tree below scratch. It gets links to the work tree's
@@ -26,7 +62,7 @@ type tree struct {
 // lead where they do from the work tree.
 func (r repository) newTree(scratch string, of side) (tree, error) {
 	root := filepath.Join(scratch, of.String(), filepath.Base(r.root))
-	t := tree{root: root, start: filepath.Join(root, r.prefix), bin: filepath.Join(scratch, "bin", of.String())}
+	t := tree{root: root, start: filepath.Join(root, r.prefix), bin: filepath.Join(scratch, "bin", of.String()), origin: r.root}
 	if err := errors.Join(os.MkdirAll(t.root, 0o777), os.MkdirAll(t.bin, 0o777)); err != nil {
 		return t, err
 	}
@@ -61,11 +97,8 @@ func linkMissing(from, to string) {
 // copyWorkTree fills the folder to with the work tree as it is. What git ignores
 // can be huge, so it is only linked, unless it is among the absolute paths in
 // embedded: the compiler embeds no links.
-func (r repository) copyWorkTree(ctx context.Context, to string, embedded []string) error {
-	files, err := r.visibleFiles(ctx)
-	if err != nil {
-		return err
-	}
+func (r repository) copyWorkTree(to string, visible, embedded []string) error {
+	files := slices.Clone(visible)
 	for _, path := range embedded {
 		if name, inside := below(r.root, path); inside {
 			files = append(files, name)
