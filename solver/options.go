@@ -40,6 +40,10 @@ type Options struct {
 	// for more than queries. Unlike Workers, it changes the result. Zero means one.
 	Lookahead int
 
+	// Yield is the number of units that [Analyze] draws at random, to estimate the share
+	// that meets every requirement. Solve ignores it.
+	Yield int
+
 	// Workers is the number of goroutines that call F, Batch or Evaluate. Zero means one.
 	// It never changes the result.
 	Workers int
