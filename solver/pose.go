@@ -31,10 +31,15 @@ type posed struct {
 }
 
 // pose checks a problem and its options, and opens its history. The caller must close the result.
-func pose(ctx context.Context, p Problem, o Options) (_ *posed, err error) {
+func pose(ctx context.Context, p Problem, o Options) (*posed, error) {
 	if err := errors.Join(p.validate(), o.validate(p)); err != nil {
 		return nil, err
 	}
+	return poseValid(ctx, p, o)
+}
+
+// poseValid is pose after the first checks. It takes an empty x.
+func poseValid(ctx context.Context, p Problem, o Options) (*posed, error) {
 	s := &posed{Problem: p}
 	if err := s.describe(o); err != nil {
 		return nil, err

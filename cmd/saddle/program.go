@@ -35,6 +35,8 @@ type programFlags struct {
 	outputs    []string
 	restarts   int
 	showStderr bool
+	// dir is the folder from which PROGRAM is meant, if not the current one. It is no part of the key.
+	dir string
 
 	// The flags of objective decide what is computed, and those of set only how.
 	objective, set *pflag.FlagSet
@@ -42,10 +44,11 @@ type programFlags struct {
 
 func (f *programFlags) register(cmd *cobra.Command) {
 	f.objective, f.set = newFlagSet("objective"), newFlagSet("program")
-	f.objective.StringArrayVar(&f.templates, "template", nil, "fill each {{name}} of this `FILE`, and run PROGRAM on it in a fresh folder; may be repeated")
+	f.objective.StringArrayVar(&f.templates, "template", nil, "fill each {{name}} of this `FILE`, or of all in this folder, and run PROGRAM on it in a fresh folder; may be repeated")
 	f.objective.Var(checked[*regexp.Regexp]{&f.options.Match, "REGEXP", parsePattern}, "match", "the value is the first group of the last match in the output")
 	f.objective.Var(pathValue(&f.options.OutputFile), "output-file", "with --template, read this file of the folder in place of stdout")
 	f.objective.Func("output", "PROGRAM gives an output of this `NAME`, or NAME=REGEXP with a pattern as for --match; may be repeated", f.addOutput)
+	f.objective.Func("fail-on", "a query has failed if its stdout, stderr or output file matches this `REGEXP`, whatever its exit status; may be repeated", f.addFailOn)
 	f.set.BoolVar(&f.options.Once, "once", false, "start PROGRAM anew for each query, and take the last line of its output")
 	f.set.Var(durationValue(&f.options.Timeout), "timeout", "treat a query that takes longer as a crash (default: no limit)")
 	f.set.Var(wholeValue(&f.restarts, 0), "restarts", "try a query N more times after a crash (default 1, or 5 where a failure ends the run)")
@@ -69,6 +72,20 @@ func (f *programFlags) addOutput(text string) error {
 		f.options.Patterns = map[string]*regexp.Regexp{}
 	}
 	f.outputs, f.options.Patterns[name] = append(f.outputs, name), compiled
+	return err
+}
+
+func (f *programFlags) addFailOn(text string) error {
+	pattern, err := regexp.Compile(text)
+	if err != nil {
+		return err
+	} else if pattern.MatchString("") {
+		return errors.New("it matches any output; want a text such as aborted")
+	}
+	if text = "(?m:" + text + ")"; f.options.FailOn != nil {
+		text = f.options.FailOn.String() + "|" + text
+	}
+	f.options.FailOn, err = regexp.Compile(text)
 	return err
 }
 
@@ -108,6 +125,9 @@ func (f *programFlags) key(command []string) string {
 	if f.options.Match != nil {
 		key += fmt.Sprintf(" match %q", f.options.Match)
 	}
+	if f.options.FailOn != nil {
+		key += fmt.Sprintf(" fail on %q", f.options.FailOn)
+	}
 	for _, name := range slices.Sorted(maps.Keys(f.options.Patterns)) {
 		key += fmt.Sprintf(" output %q %q", name, f.options.Patterns[name])
 	}
@@ -117,7 +137,7 @@ func (f *programFlags) key(command []string) string {
 // open returns a pool of copies of the command.
 func (f *programFlags) open(command []string, copies int, log *runLog) (*program.Pool, error) {
 	o := f.options
-	o.Workers, o.Warn = copies, log.warn
+	o.Workers, o.Warn, o.Dir = copies, log.warn, f.dir
 	o.Restarts, o.Retries = defaultRestarts, new(defaultRetries)
 	if f.set.Changed("restarts") {
 		o.Restarts, o.Retries = f.restarts, &f.restarts
@@ -148,7 +168,7 @@ func commandKey(command []string) string {
 // inFlags rewords a message of package program, which names its options.
 var inFlags = strings.NewReplacer(
 	"Options.Once", "--once", "Options.Timeout", "--timeout", "Options.Match", "--match", "Options.Patterns", "--output NAME=REGEXP",
-	"Options.Restarts", "--restarts", "Options.Retries", "--restarts",
+	"Options.Restarts", "--restarts", "Options.Retries", "--restarts", "Options.FailOn", "--fail-on",
 ).Replace
 
 // runLog is stderr, for use from any goroutine while a run is under way.

@@ -1,8 +1,10 @@
 package relay
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Legend says what the numbers of a request stand for. Coordinates count through x and then y.
@@ -42,4 +44,36 @@ func (l *Legend) Spell(i int, value float64) (string, bool) {
 		return strconv.FormatInt(int64(value), 10), true
 	}
 	return l.Word(i, value)
+}
+
+// Places returns the coordinate of each of a program's variables. They go by name if the legend has the
+// same names. If it has none, or others, they go in order, unless that would give one the value of another.
+func (l *Legend) Places(names []string) (places []int, err error) {
+	for i := range names {
+		places = append(places, i)
+	}
+	if l == nil || len(l.Names) != len(names) || slices.Equal(l.Names, names) {
+		return places, nil
+	}
+	ours := map[string]int{}
+	for i, name := range l.Names {
+		ours[name] = i
+	}
+	moved, missing := false, false
+	for i, name := range names {
+		at, found := ours[name]
+		if missing = missing || !found; found && at != i {
+			places[i], moved = at, true
+		}
+	}
+	if moved && missing {
+		return nil, l.Mismatch(names)
+	}
+	return places, nil
+}
+
+// Mismatch returns the error for a program that has other names.
+func (l *Legend) Mismatch(names []string) error {
+	return fmt.Errorf("the run has the variables %.200s, but the program has %.200s; give both the same names, in the same order",
+		strings.Join(l.Names, ", "), strings.Join(names, ", "))
 }

@@ -100,3 +100,25 @@ type Pool interface {
 	// on with the others. A pool that does not know [Multi] can serve one output only.
 	Evaluate(ctx context.Context, list List, done func(i int, value float64)) error
 }
+
+// Rounding is a Pool that may give its objective fewer digits than a probe has, as the fields of an
+// input file do. The solver then asks only for values that are written exactly, and reports those.
+// A pool that wraps another should pass this on.
+type Rounding interface {
+	Pool
+	// Digits returns an entry for each of the objective's variables, or none if it gets all digits. If
+	// that is not known yet, the solver asks again as values arrive, from within the pool's calls of done.
+	Digits() (digits []Digits, known bool)
+}
+
+// Digits says how far a variable is rounded. The zero value keeps all its digits.
+type Digits struct {
+	Name string
+	// Fixed says that it keeps only Decimals digits after the point.
+	Fixed    bool
+	Decimals int
+	// Significant, if not 0, is the most significant digits that it keeps.
+	Significant int
+	// Characters, if not 0, is the most that its shortest form may have, with a point, a sign and an exponent.
+	Characters int
+}

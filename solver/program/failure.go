@@ -25,6 +25,7 @@ const (
 	outOfStep  kind = iota // values may have gone to the wrong probes, so nothing can
 	crashed                // a restart may help
 	unreadable             // the answer is no number, which may be the fault of one probe
+	misread                // a number may be other than it seems, and so may those before it
 )
 
 // failure is a program's misbehaviour, with what its author needs to find it.
@@ -116,7 +117,7 @@ func shortenTo(most int, text []byte, verb string) string {
 	return fmt.Sprintf(verb, text[:most]) + "…"
 }
 
-// badAnswer says what is wrong with a line that parseAnswer refused.
+// badAnswer says what is wrong with a line that parseNumber refused.
 func badAnswer(line []byte) string {
 	switch fields := len(bytes.Fields(line)); {
 	case len(line) > maxLine:
@@ -129,9 +130,9 @@ func badAnswer(line []byte) string {
 }
 
 // startError explains why a program cannot be started.
-func startError(name string, err error) error {
+func startError(dir, name string, err error) error {
 	var hint string
-	_, statErr := os.Stat(name)
+	_, statErr := os.Stat(fromDir(dir, name))
 	switch {
 	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.ENOEXEC):
 		hint = "; name its interpreter first, or make it executable and begin it with a #! line"

@@ -10,4 +10,4 @@ type group struct{}
 func (group) start(cmd *exec.Cmd) error { return cmd.Start() }
 func (group) terminate()                {}
 func (group) kill()                     {}
-func (group) release()                  {}
+func (group) release(bool)              {}

@@ -3,21 +3,32 @@
 package program
 
 import (
+	"crypto/rand"
 	"os/exec"
 	"sync"
 	"syscall"
 )
 
-// group is a process and all that it starts: a process group. The terminal's
+// markVariable is in the environment of a copy, with a value of its own, and so in that of all it starts.
+const markVariable = "SADDLE_COPY"
+
+// killRounds bounds the searches for what was started during the last one.
+const killRounds = 8
+
+// group is a process and all that it starts: a process group, and its [strays]. The terminal's
 // signals go to our group only.
 type group struct {
 	mu       sync.Mutex
 	id       int // 0 once released, when the system may reuse it
 	lifeline lifeline
+	mark     string
+	strays   []relative
+	forced   bool // it has been told to end
 }
 
 func (g *group) start(cmd *exec.Cmd) error {
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	g.mark = markVariable + "=" + rand.Text()
+	cmd.SysProcAttr, cmd.Env = &syscall.SysProcAttr{Setpgid: true}, append(cmd.Environ(), g.mark)
 	if err := g.lifeline.start(cmd); err != nil {
 		return err
 	}
@@ -25,22 +36,41 @@ func (g *group) start(cmd *exec.Cmd) error {
 	return nil
 }
 
-func (g *group) terminate() { g.signal(syscall.SIGTERM) }
-func (g *group) kill()      { g.signal(syscall.SIGKILL) }
+func (g *group) terminate() { g.force(syscall.SIGTERM) }
+func (g *group) kill()      { g.force(syscall.SIGKILL) }
 
-// release kills what is left of the group after its first process has exited.
-func (g *group) release() {
-	g.kill()
+// force signals the group and its strays.
+func (g *group) force(sig syscall.Signal) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	g.forced = true
+	g.signalAll(sig)
+}
+
+// release kills what is left of the group after its first process has exited. If that ended
+// well, the strays are spared: a program may mean to leave a server running.
+func (g *group) release(succeeded bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for range killRounds {
+		if succeeded && !g.forced || !g.signalAll(syscall.SIGKILL) {
+			break
+		}
+	}
+	_ = syscall.Kill(-g.id, syscall.SIGKILL) // the group may be empty
 	g.id = 0
 	g.lifeline.cut()
 }
 
-func (g *group) signal(sig syscall.Signal) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if g.id != 0 {
-		_ = syscall.Kill(-g.id, sig) // the group may be empty
+// signalAll reports whether there were strays. It looks for them first, while their parents live.
+func (g *group) signalAll(sig syscall.Signal) bool {
+	if g.id == 0 {
+		return false
 	}
+	g.strays = strays(listProcesses(g.mark), g.strays, g.id)
+	_ = syscall.Kill(-g.id, sig) // any of them may have ended
+	for _, p := range g.strays {
+		_ = syscall.Kill(p.id, sig)
+	}
+	return len(g.strays) > 0
 }

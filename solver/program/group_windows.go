@@ -33,7 +33,7 @@ func (g *group) start(cmd *exec.Cmd) error {
 		err = cmd.Start()
 	}
 	if err != nil {
-		g.release()
+		g.kill()
 		return err
 	}
 	// Where a sandbox refuses this, the program still sees its input end.
@@ -43,7 +43,7 @@ func (g *group) start(cmd *exec.Cmd) error {
 	if err = resume(uint32(cmd.Process.Pid)); err != nil {
 		_ = cmd.Process.Kill() // it has run no code
 		_ = cmd.Wait()
-		g.release()
+		g.kill()
 	}
 	return err
 }
@@ -73,11 +73,11 @@ func resume(pid uint32) error {
 	return err
 }
 
-func (g *group) terminate() { g.release() }
-func (g *group) kill()      { g.release() }
+func (g *group) terminate()   { g.kill() }
+func (g *group) release(bool) { g.kill() }
 
-// release kills what is left of the group.
-func (g *group) release() {
+// kill ends what is left of the group.
+func (g *group) kill() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.job != 0 {

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/saddle/saddle/internal/relay"
 )
 
 // Names holds the names of the coordinates of x and of y.
@@ -56,38 +54,6 @@ func (n Names) fit(dimX, dimY int) error {
 		return fmt.Errorf("the query has %d+%d variables in x and y, but there are names for %d+%d", dimX, dimY, len(n.X), len(n.Y))
 	}
 	return nil
-}
-
-// placesIn returns where a run has each of these variables, which fit it. They go by name if the run has
-// the same names. If it has none, or others, they go in order, unless that would give one the value of another.
-func (n Names) placesIn(run *relay.Legend) (places []int, err error) {
-	all := n.all()
-	for i := range all {
-		places = append(places, i)
-	}
-	if run == nil || len(run.Names) != len(all) || slices.Equal(run.Names, all) {
-		return places, nil
-	}
-	theirs := map[string]int{}
-	for i, name := range run.Names {
-		theirs[name] = i
-	}
-	moved, missing := false, false
-	for i, name := range all {
-		at, found := theirs[name]
-		if missing = missing || !found; found && at != i {
-			places[i], moved = at, true
-		}
-	}
-	if moved && missing {
-		return nil, n.differFrom(run)
-	}
-	return places, nil
-}
-
-func (n Names) differFrom(run *relay.Legend) error {
-	return fmt.Errorf("the run has the variables %.200s, but the program has %.200s; give both the same names, in the same order",
-		strings.Join(run.Names, ", "), strings.Join(n.all(), ", "))
 }
 
 // describe writes a query with its names.

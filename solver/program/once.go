@@ -5,15 +5,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"slices"
+	"regexp"
 	"time"
 )
-
-// searched is how much of the end of an output a pattern is matched against.
-const searched = 64 << 20
 
 // runOnce starts a copy for the one pending query, and waits for its exit.
 func (w *worker) runOnce(ctx context.Context, t *task) error {
@@ -43,7 +39,7 @@ func (w *worker) runOnce(ctx context.Context, t *task) error {
 
 // outputLimit returns how much of the end of a copy's output is of use.
 func (p *Pool) outputLimit(t *task) int {
-	if p.opts.Match != nil || t.list.Outputs != nil || p.stage != nil {
+	if p.opts.Match != nil || p.opts.FailOn != nil || t.list.Outputs != nil || p.stage != nil {
 		return searched
 	}
 	return tailSize
@@ -85,7 +81,6 @@ func (w *worker) finishOnce(t *task) error {
 	}
 	outputs, f := w.answerOnce(t.list.Outputs)
 	if f != nil {
-		f.kind = unreadable
 		return w.fail(0, *f)
 	}
 	w.pool.silence.waited(time.Since(w.watch.since), true)
@@ -98,48 +93,66 @@ func (w *worker) finishOnce(t *task) error {
 
 // answerOnce finds the outputs in what a copy has left. names is nil for one unnamed value.
 func (w *worker) answerOnce(names []string) (outputs []float64, f *failure) {
-	o, text := &w.pool.opts, report{w.stdout, "its output"}
-	if o.OutputFile != "" {
-		content, err := readTail(filepath.Join(w.folder, o.OutputFile))
-		if err != nil {
-			return nil, &failure{what: fmt.Sprintf("left no %s to read (%v)", o.OutputFile, innermost(err))}
-		}
-		w.unread, text = lastLine(content), report{content, o.OutputFile}
-	}
-	text.content = bytes.ReplaceAll(text.content, []byte("\r\n"), []byte("\n"))
 	if names == nil {
 		names = []string{""}
 	}
-	outputs = make([]float64, len(names))
+	o, text := &w.pool.opts, report{decode(w.stdout), "its output", names, &w.pool.units}
+	written := [][]byte{text.content, decode(w.proc.stderr.all())}
+	var missing error
+	if o.OutputFile != "" {
+		text.content, missing = readTail(filepath.Join(w.folder, o.OutputFile))
+		text.content, text.source = decode(text.content), o.OutputFile
+		written = append(written, text.content)
+	}
+	if line := lineWith(o.FailOn, written); line != nil {
+		w.unread = line
+		return nil, &failure{what: "wrote " + shorten(line, "%q") + ", which means failure", kind: crashed}
+	}
+	if missing != nil {
+		return nil, &failure{what: fmt.Sprintf("left no %s to read (%v)", o.OutputFile, innermost(missing)), kind: unreadable}
+	}
+	w.unread, outputs = lastLine(text.content), make([]float64, len(names))
 	for k, name := range names {
 		var quoted []byte
-		if outputs[k], quoted, f = text.find(name, cmp.Or(o.Patterns[name], o.Match), len(names) == 1); f != nil {
+		if outputs[k], quoted, f = text.find(name, cmp.Or(o.Patterns[name], o.Match)); f != nil {
 			if quoted != nil {
 				w.unread = quoted
 			}
 			return nil, f
 		}
 	}
+	w.pool.heedAlarm(written)
 	return outputs, nil
 }
 
-// readTail returns as much of the end of a file as is searched.
-func readTail(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
+// lineWith returns the first line of some texts on which a match begins, or nil. So does a nil pattern.
+func lineWith(pattern *regexp.Regexp, texts [][]byte) []byte {
+	for _, text := range texts {
+		if pattern == nil {
+			break
+		}
+		if at := pattern.FindIndex(text); at != nil {
+			line, _, _ := bytes.Cut(text[bytes.LastIndexByte(text[:at[0]], '\n')+1:], []byte("\n"))
+			return append([]byte{}, bytes.TrimSpace(line)...)
+		}
 	}
-	defer f.Close()
-	info, err := f.Stat()
-	if err != nil {
-		return nil, err
-	}
-	return io.ReadAll(io.NewSectionReader(f, max(0, info.Size()-searched), searched))
+	return nil
 }
 
-// lastLine returns the last line that is not blank. A carriage return, with
-// which a progress display rewrites its line, also begins one.
-func lastLine(output []byte) []byte {
-	output = bytes.TrimRight(output, " \t\r\n")
-	return slices.Clip(output[bytes.LastIndexAny(output, "\r\n")+1:])
+// alarm matches what ngspice, CalculiX, OpenFOAM and a shell write of a run that has failed.
+var alarm = regexp.MustCompile(`simulation\(s\) aborted|\*ERROR|FATAL ERROR|Segmentation fault|\(core dumped\)`)
+
+// heedAlarm warns of a query that counts as good, though the end of what it wrote says otherwise.
+func (p *Pool) heedAlarm(texts [][]byte) {
+	if p.opts.FailOn != nil {
+		return
+	}
+	for i, text := range texts {
+		texts[i] = text[max(0, len(text)-tailSize):]
+	}
+	if line := lineWith(alarm, texts); line != nil {
+		p.alarmed.Do(func() {
+			p.warnf("%s wrote %s, but exited with status 0, so its values count; if they should not, name that text with Options.FailOn", p.command[0], shorten(line, "%q"))
+		})
+	}
 }

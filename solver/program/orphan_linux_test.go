@@ -7,8 +7,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/saddle/saddle/internal/testkit/pooltest"
 )
@@ -60,4 +62,30 @@ func TestNoOrphanAfterCancel(t *testing.T) {
 	}()
 	pooltest.WantError(t, tr.Evaluate(ctx, pooltest.List{N: 1, X: 1}, func(int, float64) {}), "canceled")
 	checkGone(t, started(tr.log))
+}
+
+// TestNoOrphanInAnotherGroup ends copies whose children ignore SIGTERM, and have left the process group.
+func TestNoOrphanInAnotherGroup(t *testing.T) {
+	t.Parallel()
+	const mpirun = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo -n 2"
+	for line, children := range map[string]int{
+		`timeout 100 "$@"; true`: 1, `env -i timeout 100 "$@"; true`: 1, `(setsid "$@" &); sleep 100`: 1, mpirun + ` "$@"`: 2,
+	} {
+		t.Run(strings.Fields(line)[0], func(t *testing.T) {
+			t.Parallel()
+			if _, err := exec.LookPath("mpirun"); err != nil && children > 1 {
+				t.Skip("it needs mpirun, from Debian's openmpi-bin")
+			}
+			log := filepath.Join(t.TempDir(), "pids")
+			command := append([]string{"env", "TMPDIR=" + t.TempDir(), "sh", "-c", line, "sh"}, pooltest.Self("child", "deaf", log)...)
+			for limit := time.Second; len(started(log)) < children && limit < time.Minute; limit *= 3 { // a busy machine needs longer
+				_, _, err := shell(t, Options{Once: true, Timeout: limit}, "", command...)
+				pooltest.WantError(t, err, "time-out")
+			}
+			if len(started(log)) < children {
+				t.Error("the children never started")
+			}
+			checkGone(t, started(log))
+		})
+	}
 }

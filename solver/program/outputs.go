@@ -3,33 +3,47 @@ package program
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
 
 // This file reads the outputs of a query from what a program has written.
 
+// unread returns the failure for an error of parseNumber: the given one, unless the number has two readings.
+func unread(err error, otherwise failure) *failure {
+	if dispute, ok := errors.AsType[disputeError](err); ok {
+		return &failure{what: dispute.Error(), kind: misread, hint: "have it print plain numbers; if the letter is a unit, put it after the group of a pattern"}
+	}
+	otherwise.kind = unreadable
+	return &otherwise
+}
+
 // readLine reads the answer of a program that stays alive. names is nil for one unnamed value.
 func readLine(line []byte, names []string) ([]float64, *failure) {
-	if value, ok := parseAnswer(line); ok && len(names) <= 1 {
-		return []float64{value}, nil
+	err := errNoNumber
+	if len(names) <= 1 {
+		var value float64
+		if value, err = parseNumber(line); err == nil {
+			return []float64{value}, nil
+		}
 	}
 	if names == nil {
-		return nil, &failure{what: badAnswer(line), hint: oneLineHint, kind: unreadable}
+		return nil, unread(err, failure{what: badAnswer(line), hint: oneLineHint})
 	}
 	hint := "print one line for each query: a JSON object with a number for each of " + strings.Join(names, ", ")
 	object := parseObject(line)
 	if object == nil {
-		return nil, &failure{what: "wrote a line that is not a JSON object", hint: hint, kind: unreadable}
+		return nil, unread(err, failure{what: "wrote a line that is not a JSON object", hint: hint})
 	}
 	outputs := make([]float64, len(names))
 	for k, name := range names {
-		var ok bool
-		if outputs[k], ok = numberIn(object, name); !ok {
-			return nil, &failure{what: "wrote no number for the output " + name, hint: hint, kind: unreadable}
+		if outputs[k], err = numberIn(object, name); err != nil {
+			return nil, unread(err, failure{what: "wrote no number for the output " + name, hint: hint})
 		}
 	}
 	return outputs, nil
@@ -40,7 +54,7 @@ var bareWord = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
 
 // parseObject returns nil if the line is no JSON object.
 func parseObject(line []byte) (object map[string]json.RawMessage) {
-	line = bareWord.ReplaceAllFunc(line, func(word []byte) []byte {
+	line = bareWord.ReplaceAllFunc(bytes.TrimPrefix(line, []byte(byteOrderMark)), func(word []byte) []byte {
 		if word[0] == '"' {
 			return word
 		}
@@ -53,72 +67,103 @@ func parseObject(line []byte) (object map[string]json.RawMessage) {
 }
 
 // numberIn takes null for NaN, as JavaScript writes it.
-func numberIn(object map[string]json.RawMessage, name string) (value float64, ok bool) {
+func numberIn(object map[string]json.RawMessage, name string) (float64, error) {
 	if string(object[name]) == "null" {
-		return math.NaN(), true
+		return math.NaN(), nil
 	}
-	return parseAnswer(bytes.Trim(object[name], `"`))
+	return parseNumber(bytes.Trim(object[name], `"`))
 }
 
 // report is the text that a program has left, and where.
 type report struct {
 	content []byte
 	source  string
+	outputs []string // all that are wanted; one unnamed value has the name ""
+	units   *unitWatch
 }
 
 // find returns an output, by its pattern if it has one. With a failure it may return the text at fault.
 // The only output may also be a last line that holds one number.
-func (r report) find(name string, pattern *regexp.Regexp, only bool) (value float64, quoted []byte, f *failure) {
+func (r report) find(name string, pattern *regexp.Regexp) (value float64, quoted []byte, f *failure) {
 	if pattern != nil {
-		return r.match(pattern, strings.TrimSuffix("the pattern of "+name, " of "))
+		return r.match(name, pattern)
 	}
 	last := lastLine(r.content)
-	if value, ok := numberIn(parseObject(last), name); ok && name != "" {
-		return value, nil, nil
+	if value, err := numberIn(parseObject(last), name); name != "" && !errors.Is(err, errNoNumber) {
+		return r.take(name, value, err, last, nil, failure{})
 	}
-	if line, number := r.assignment(name); line != nil {
-		if value, ok := parseAnswer(number); ok {
-			return value, nil, nil
+	if line, right := r.assignment(name); line != nil {
+		word, after := right, []byte(nil)
+		if end := bytes.IndexAny(right, " \t"); end >= 0 {
+			word, after = right[:end], right[end:]
 		}
-		return 0, line, &failure{what: "wrote " + shorten(number, "%q") + " where the output " + name + " needs a number"}
+		value, err := parseNumber(word)
+		return r.take(name, value, err, line, after, failure{what: "wrote " + shorten(word, "%q") + " where the output " + name + " needs a number"})
 	}
 	const hint = "end the output with a line that holds one number, or pick the number out with Options.Match"
-	switch value, ok := parseAnswer(last); {
-	case ok && only:
-		return value, nil, nil
+	err, missing := errNoNumber, failure{what: badAnswer(last), hint: hint}
+	if len(r.outputs) == 1 {
+		value, err = parseNumber(last)
+	}
+	switch {
 	case name != "":
-		return 0, nil, &failure{what: fmt.Sprintf("wrote no line \"%s = number\" in %s", name, r.source), hint: "print each output in that form, or give it a pattern with Options.Patterns"}
+		missing = failure{what: fmt.Sprintf("wrote no line \"%s = number\" in %s", name, r.source), hint: "print each output in that form, or give it a pattern with Options.Patterns"}
 	case len(last) == 0:
-		return 0, nil, &failure{what: "exited without an answer", hint: hint}
+		missing.what = "exited without an answer"
 	}
-	return 0, nil, &failure{what: badAnswer(last), hint: hint}
+	return r.take(name, value, err, nil, nil, missing)
 }
 
-func (r report) match(pattern *regexp.Regexp, called string) (value float64, quoted []byte, f *failure) {
-	matches := pattern.FindAllSubmatch(r.content, -1)
+// take ends the reading of an output, given the outcome of parseNumber and the text after the number.
+func (r report) take(name string, value float64, err error, quoted, after []byte, otherwise failure) (float64, []byte, *failure) {
+	if err != nil {
+		return 0, quoted, unread(err, otherwise)
+	}
+	if then, now, changed := r.units.change(name, after); changed {
+		return 0, quoted, &failure{
+			what: fmt.Sprintf("wrote the unit %q after a number that had %q before, so the two cannot be compared", now, then),
+			hint: "have it print one unit; a suffix that is part of the number, as in 585mV, is read with it", kind: misread,
+		}
+	}
+	return value, nil, nil
+}
+
+func (r report) match(name string, pattern *regexp.Regexp) (value float64, quoted []byte, f *failure) {
+	called := strings.TrimSuffix("the pattern of "+name, " of ")
+	matches := pattern.FindAllSubmatchIndex(r.content, -1)
 	if len(matches) == 0 {
-		return 0, nil, &failure{what: "wrote nothing in " + r.source + " that matches " + called}
+		return 0, nil, &failure{what: "wrote nothing in " + r.source + " that matches " + called, kind: unreadable}
 	}
-	last := matches[len(matches)-1]
-	if value, ok := parseAnswer(last[1]); ok {
-		return value, nil, nil
+	at := matches[len(matches)-1]
+	if quoted = r.content[at[0]:at[1]]; at[2] < 0 {
+		return 0, quoted, &failure{what: "wrote a match of " + called + " that leaves out its first group", kind: unreadable}
 	}
-	return 0, last[0], &failure{what: "wrote " + shorten(last[1], "%q") + " where " + called + " expects a number"}
+	group := r.content[at[2]:at[3]]
+	value, err := parseNumber(group)
+	if where, around := severed(pattern, r.content, at); where != "" && err == nil {
+		return 0, []byte(around), &failure{
+			what: fmt.Sprintf("wrote %q, and the match of %s %s inside that number, with %q", around, called, where, group),
+			hint: `take the whole number, as (\S+) does; if what follows is no part of it, put that in the pattern, after the group`, kind: misread,
+		}
+	}
+	if err == nil && at[1] == at[3] {
+		r.units.mention(called, group, r.content[at[3]:])
+	}
+	return r.take(name, value, err, quoted, r.content[at[3]:], failure{what: "wrote " + shorten(group, "%q") + " where " + called + " expects a number"})
 }
 
-// assignment returns the last line of the form "name = word", and that word. If there is
-// none, the name may differ in case, since SPICE prints names in its own.
-func (r report) assignment(name string) (line, word []byte) {
+// assignment returns the last line of the form "name = text", and that text. If there is none, the
+// name may differ in case, since SPICE prints names in its own, unless that makes it another output's.
+func (r report) assignment(name string) (line, text []byte) {
 	exact := false
+	unique := !slices.ContainsFunc(r.outputs, func(other string) bool { return other != name && strings.EqualFold(other, name) })
 	for candidate := range bytes.Lines(r.content) {
+		candidate = lastLine(candidate)
 		left, right, found := bytes.Cut(candidate, []byte("="))
-		if left = bytes.TrimSpace(left); !found || name == "" || !bytes.EqualFold(left, []byte(name)) || exact && string(left) != name {
+		if left = bytes.TrimSpace(left); !found || name == "" || !bytes.EqualFold(left, []byte(name)) || (exact || !unique) && string(left) != name {
 			continue
 		}
-		line, word, exact = bytes.TrimSpace(candidate), nil, string(left) == name
-		if words := bytes.Fields(right); len(words) > 0 {
-			word = words[0]
-		}
+		line, text, exact = bytes.TrimSpace(candidate), bytes.TrimSpace(right), string(left) == name
 	}
-	return line, word
+	return line, text
 }

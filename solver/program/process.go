@@ -2,6 +2,8 @@ package program
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os/exec"
@@ -36,6 +38,9 @@ type process struct {
 // start starts a copy in the folder of a query, or here if that is empty.
 func (p *Pool) start(folder string) (*process, error) {
 	path, args := p.command[0], p.command[1:]
+	if p.opts.Dir != "" {
+		path = p.path
+	}
 	if folder != "" {
 		path, args = p.stage.path, p.stage.args
 	}
@@ -45,7 +50,10 @@ func (p *Pool) start(folder string) (*process, error) {
 		output: make(chan []byte, 16),
 	}
 	cmd := proc.cmd
-	cmd.Dir = folder
+	cmd.Dir = cmp.Or(folder, p.opts.Dir)
+	if proc.stderr.size = tailSize; p.opts.FailOn != nil {
+		proc.stderr.size = searched
+	}
 	cmd.Stdout = writerFunc(func(b []byte) { proc.output <- bytes.Clone(b) })
 	cmd.Stderr = writerFunc(func(b []byte) {
 		proc.stderr.add(b)
@@ -61,12 +69,17 @@ func (p *Pool) start(folder string) (*process, error) {
 		err = proc.group.start(cmd)
 	}
 	if err != nil {
-		return nil, startError(p.command[0], err)
+		return nil, startError(p.opts.Dir, p.command[0], err)
 	}
 	go feed(stdin, proc.input)
 	go func() {
-		_ = cmd.Wait() // the outcome is in cmd.ProcessState
-		proc.group.release()
+		if err := cmd.Wait(); errors.Is(err, exec.ErrWaitDelay) && p.opts.Once { // any other outcome is in cmd.ProcessState
+			p.heldOpen.Do(func() {
+				p.warnf("%s has left a process in the background that keeps its output open, which adds %v to each query; "+
+					"have it wait for that process, or send the process's stdout and stderr elsewhere", p.command[0], cmd.WaitDelay)
+			})
+		}
+		proc.group.release(proc.succeeded())
 		close(proc.output)
 	}()
 	return proc, nil
@@ -143,16 +156,17 @@ func (f writerFunc) Write(b []byte) (int, error) {
 	return len(b), nil
 }
 
-// tail keeps the last tailSize bytes of a stream.
+// tail keeps the last size bytes of a stream.
 type tail struct {
-	mu  sync.Mutex
-	buf []byte
+	mu   sync.Mutex
+	buf  []byte
+	size int
 }
 
 func (t *tail) add(b []byte) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.buf = appendTail(t.buf, b, tailSize)
+	t.buf = appendTail(t.buf, b, t.size)
 }
 
 // appendTail appends b to buf, and keeps the last size bytes.
@@ -161,7 +175,10 @@ func appendTail(buf, b []byte, size int) []byte {
 	return buf[max(0, len(buf)-size):]
 }
 
-func (t *tail) bytes() []byte {
+// bytes returns as much of the end as an error needs.
+func (t *tail) bytes() []byte { return appendTail(nil, t.all(), tailSize) }
+
+func (t *tail) all() []byte {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	return bytes.Clone(t.buf)

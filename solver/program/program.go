@@ -22,7 +22,6 @@ import (
 	"fmt"
 	"io"
 	"math/bits"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -45,10 +44,15 @@ type Options struct {
 
 	// Template, if not nil, gives the program its query as files, not as a line.
 	// It implies Once. The program runs in a fresh temporary folder with the
-	// filled files, under their base names, and a copy of any file below the
-	// current directory that an argument names. The folders of the first ten
-	// queries that fail are kept, and their errors name them.
+	// filled files, and a copy of any file below Dir that an argument names. A file or a
+	// folder of the template has its path from Dir there, and a file also its base name. A
+	// folder that is the whole template is itself the program's folder. The folders of the
+	// first ten queries that fail are kept, and their errors name them.
 	Template *Template
+
+	// Dir is the directory from which the paths in the command are meant, and in which a
+	// program with no Template runs. Empty means the current one.
+	Dir string
 
 	// Match, if not nil, finds the answer: it is the first group of the last match
 	// in the final 64 MiB of the output. It implies Once.
@@ -57,6 +61,10 @@ type Options struct {
 	// Patterns is Match for named outputs. Under Once, one that has no pattern is
 	// the last line of the form "NAME = number", or a key of a JSON object on the last line.
 	Patterns map[string]*regexp.Regexp
+
+	// FailOn, if not nil, matches text that means failure, for a program that exits with status 0
+	// after one. It is looked for in standard output, standard error and OutputFile. It implies Once.
+	FailOn *regexp.Regexp
 
 	// OutputFile, if not empty, is a file in the folder of a Template that is read
 	// in place of standard output.
@@ -96,14 +104,18 @@ type Options struct {
 // A pool stays usable after an error.
 type Pool struct {
 	command []string
+	path    string // of the program, without a template
 	opts    Options
 	retries int
 	stage   *stage // nil without a template
 	workers []*worker
 	silence silence
 
-	restarts atomic.Uint64
-	logMu    sync.Mutex // serialises Warn and Stderr
+	units unitWatch
+
+	alarmed, heldOpen sync.Once // warnings
+	restarts          atomic.Uint64
+	logMu             sync.Mutex // serialises Warn and Stderr
 }
 
 // New returns a pool that runs command, a program and its arguments, without a
@@ -129,16 +141,17 @@ func New(command []string, opts Options) (*Pool, error) {
 		}
 	}
 	p := &Pool{command: slices.Clone(command), opts: opts, retries: retries, silence: silence{least: leastPatience, reaction: usualReaction}}
-	p.opts.Once = opts.Once || opts.Template != nil || opts.Match != nil || len(opts.Patterns) > 0
+	p.opts.Once = opts.Once || opts.Template != nil || opts.Match != nil || opts.FailOn != nil || len(opts.Patterns) > 0
+	p.units.warnf = p.warnf
 	var err error
 	if opts.Template != nil {
 		p.opts.Names = opts.Template.names
-		p.stage, err = newStage(opts.Template, command, opts.OutputFile)
-	} else {
-		_, err = exec.LookPath(command[0])
+		p.stage, err = newStage(opts, command)
+	} else if p.path, err = lookPath(opts.Dir, command[0]); err != nil {
+		err = startError(opts.Dir, command[0], err)
 	}
 	if err != nil {
-		return nil, startError(command[0], err)
+		return nil, err
 	}
 	for range max(opts.Workers, 1) {
 		p.workers = append(p.workers, &worker{pool: p})
@@ -187,6 +200,14 @@ func (p *Pool) Evaluate(ctx context.Context, list probe.List, done func(i int, v
 	return failure
 }
 
+// Digits implements [probe.Rounding].
+func (p *Pool) Digits() (digits []probe.Digits, known bool) {
+	if p.stage == nil {
+		return nil, true
+	}
+	return slices.Clone(p.opts.Template.digits), true
+}
+
 // admit finds the program's variables among those of a task, or says why it cannot serve that.
 func (p *Pool) admit(t *task) (err error) {
 	names, legend := p.opts.Names, t.list.Legend
@@ -195,11 +216,11 @@ func (p *Pool) admit(t *task) (err error) {
 	} else if err != nil {
 		return nil //nolint:nilerr // Without a template, names are optional.
 	}
-	switch t.places, err = names.placesIn(legend); {
+	switch t.places, err = legend.Places(names.all()); {
 	case err != nil:
 		return err
 	case p.stage == nil && !slices.IsSorted(t.places): // a line has no names, so nothing shows which order is meant
-		return names.differFrom(legend)
+		return legend.Mismatch(names.all())
 	case p.stage != nil && legend != nil && legend.Sampled && !p.opts.Template.usesSample:
 		return errors.New("template: {{sample}} is in none of the files, so all samples would be the same")
 	}

@@ -1,15 +1,14 @@
 package program
 
 import (
-	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
 	"github.com/saddle/saddle/internal/relay"
+	"github.com/saddle/saddle/solver/internal/digits"
 )
 
 // maxLine bounds an answer. The exact decimal form of any float64 fits.
@@ -60,41 +59,10 @@ func (q *query) appendJSON(dst []byte, values []float64, first int) []byte {
 	return dst
 }
 
-// appendValue adds a value of coordinate i: as its word, as an integer, or in the fewest digits that identify
-// it. Those always have a point: read as an integer, a number would change its type, and -0 its sign.
+// appendValue adds a value of coordinate i: as its word, as an integer, or in the fewest digits that identify it.
 func (q *query) appendValue(dst []byte, i int, v float64) []byte {
 	if text, ok := q.legend.Spell(i, v); ok {
 		return append(dst, text...)
 	}
-	start := len(dst)
-	if dst = strconv.AppendFloat(dst, v, 'g', -1, 64); bytes.IndexByte(dst[start:], '.') >= 0 {
-		return dst
-	}
-	if exponent := bytes.IndexByte(dst[start:], 'e'); exponent >= 0 {
-		return slices.Insert(dst, start+exponent, '.', '0')
-	}
-	return append(dst, ".0"...)
-}
-
-// parseAnswer reads a line that holds one number, as any common language
-// prints it.
-func parseAnswer(line []byte) (value float64, ok bool) {
-	if len(line) > maxLine {
-		return 0, false
-	}
-	line = bytes.TrimSpace(line)
-	if value, ok = parseFloat(line); ok {
-		return value, true
-	}
-	// C prints the sign of a NaN, and Fortran may write an exponent with D.
-	line = bytes.ToLower(line)
-	if s := string(line); s == "-nan" || s == "+nan" || s == "-nan(ind)" {
-		return math.NaN(), true
-	}
-	return parseFloat(bytes.Replace(line, []byte("d"), []byte("e"), 1))
-}
-
-func parseFloat(text []byte) (float64, bool) {
-	v, err := strconv.ParseFloat(string(text), 64)
-	return v, err == nil || errors.Is(err, strconv.ErrRange)
+	return digits.Append(dst, v)
 }

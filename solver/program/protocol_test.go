@@ -51,20 +51,3 @@ func TestQueriesRoundTrip(t *testing.T) {
 		}
 	})
 }
-
-func TestParseAnswer(t *testing.T) {
-	inf, nan := math.Inf(1), math.NaN()
-	for text, want := range map[string]float64{
-		"3": 3, "-2.5e-3\r": -2.5e-3, "+.5": 0.5, "1.5D+02": 150, "0x1.8p+1": 3, "1e999": inf,
-		"inf": inf, "-Infinity": -inf, "NaN": nan, "-nan": nan, "-nan(ind)": nan,
-	} {
-		if got, ok := parseAnswer([]byte(text)); !ok || got != want && !(math.IsNaN(got) && math.IsNaN(want)) {
-			t.Errorf("%q gave %v, %v; want %v", text, got, ok, want)
-		}
-	}
-	for _, text := range []string{"", " ", "1 2", "1,5", "[1]", "1.5 m", "None", `"1"`, "d"} {
-		if got, ok := parseAnswer([]byte(text)); ok {
-			t.Errorf("%q was read as %v", text, got)
-		}
-	}
-}

@@ -1,72 +1,52 @@
 package program
 
 import (
-	"bytes"
-	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"sync/atomic"
+
+	"github.com/saddle/saddle/solver/internal/digits"
+	"github.com/saddle/saddle/solver/probe"
 )
-
-// sampleName is the placeholder for the sample of a query.
-const sampleName = "sample"
-
-// placeholder matches the innermost braces, so that {{{R}}*2} is a SPICE expression.
-var placeholder = regexp.MustCompile(`\{\{([^{}\n]*)\}\}`)
-
-// openingInUTF16 is how a placeholder begins in a file that some editors on Windows save.
-const openingInUTF16 = "\x00{\x00{\x00"
 
 // Template is the input files of a program, in which {{name}} stands for the
 // variable of that name and {{sample}} for the sample. Any number of pools may
 // share one.
+//
+// A number has a point, and at most 20 characters. A placeholder may instead have a format as
+// in C, such as {{name:10.4f}} or {{name:12.5e}}; a value that is wider than its field is an error.
+// A variable has one value in all its placeholders, so the coarsest of them rounds it.
 type Template struct {
-	files      []inputFile
+	sources    []source
 	names      Names
+	digits     []probe.Digits // of each variable
 	usesSample bool
 	kept       atomic.Int64 // folders of failed queries
 }
 
-// inputFile is a file cut at its placeholders.
-type inputFile struct {
-	path  string
-	info  fs.FileInfo
-	texts []string // one more than holes
-	holes []int    // each counts through x, y and then the sample
-}
-
-// NewTemplate reads the files. Each variable must stand in at least one of them,
-// and no other name may. A side with no names has those of [DefaultNames], for as
+// NewTemplate reads the files, and all that is in any folder among them. Each variable must stand
+// in at least one, and no other name may. A side with no names has those of [DefaultNames], for as
 // many variables as the files use.
 func NewTemplate(paths []string, names Names) (*Template, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("a template needs a file")
 	}
 	t := &Template{}
-	contents, used := make([]string, len(paths)), map[string]bool{}
-	for i, path := range paths {
-		data, err := os.ReadFile(path)
-		info, statErr := os.Stat(path)
-		if err = cmp.Or(err, statErr); err != nil {
+	for _, path := range paths {
+		s, err := readSource(path)
+		if err != nil {
 			return nil, err
 		}
-		if bytes.Contains(data, []byte(openingInUTF16)) {
-			return nil, fmt.Errorf("%s is in UTF-16; save it as UTF-8", path)
-		}
-		if twin := slices.IndexFunc(t.files, func(f inputFile) bool { return f.name() == filepath.Base(path) }); twin >= 0 {
-			return nil, fmt.Errorf("%s and %s would have the same name in a query's folder", paths[twin], path)
-		}
-		t.files, contents[i] = append(t.files, inputFile{path: path, info: info}), string(data)
-		for _, match := range placeholder.FindAllStringSubmatch(contents[i], -1) {
-			used[strings.TrimSpace(match[1])] = true
+		t.sources = append(t.sources, s)
+	}
+	used, given := map[string]bool{}, names.all()
+	for _, f := range t.texts() {
+		for _, match := range placeholder.FindAllStringSubmatch(f.texts[0], -1) {
+			name, _, _ := splitPlaceholder(match[1], given)
+			used[name] = true
 		}
 	}
 	t.names, t.usesSample = Names{X: namesInUse(names.X, "x", used), Y: namesInUse(names.Y, "y", used)}, used[sampleName]
@@ -74,15 +54,43 @@ func NewTemplate(paths []string, names Names) (*Template, error) {
 		return nil, err
 	}
 	all := t.names.all()
-	for i := range t.files {
-		if err := t.files[i].cut(contents[i], all); err != nil {
-			return nil, err
-		}
+	if err := t.cut(all); err != nil {
+		return nil, err
 	}
 	if i := slices.IndexFunc(all, func(name string) bool { return !used[name] }); i >= 0 {
 		return nil, fmt.Errorf("{{%s}} is nowhere in %s, so that variable would have no effect", all[i], strings.Join(paths, " or "))
 	}
 	return t, nil
+}
+
+// texts lists the files that may have placeholders.
+func (t *Template) texts() (files []*inputFile) {
+	for _, s := range t.sources {
+		for _, f := range s.files {
+			if f.isText {
+				files = append(files, f)
+			}
+		}
+	}
+	return files
+}
+
+// cut splits the files at their placeholders, and notes the digits that those allow.
+func (t *Template) cut(variables []string) (err error) {
+	for _, name := range variables {
+		t.digits = append(t.digits, probe.Digits{Name: name})
+	}
+	for _, f := range t.texts() {
+		if f.texts, f.holes, err = cut(f.texts[0], variables); err != nil {
+			return fmt.Errorf("%s, %w", f.path, err)
+		}
+		for _, h := range f.holes {
+			if h.variable < len(variables) {
+				t.digits[h.variable] = h.format.limit(t.digits[h.variable])
+			}
+		}
+	}
+	return nil
 }
 
 // namesInUse returns the given names, or else the run of default ones that are used.
@@ -94,35 +102,31 @@ func namesInUse(given []string, side string, used map[string]bool) []string {
 	return names
 }
 
-func (f *inputFile) name() string { return filepath.Base(f.path) }
-
-// cut splits the content of the file at its placeholders.
-func (f *inputFile) cut(content string, variables []string) error {
-	known, end := append(slices.Clone(variables), sampleName), 0
-	for _, match := range placeholder.FindAllStringSubmatchIndex(content, -1) {
-		name := strings.TrimSpace(content[match[2]:match[3]])
-		hole := slices.Index(known, name)
-		if hole < 0 {
-			return fmt.Errorf("%s, line %d: no variable is named %.60q; the names are %s", f.path,
-				1+strings.Count(content[:match[0]], "\n"), name, shorten([]byte(strings.Join(known, ", ")), "%s"))
-		}
-		f.texts, f.holes, end = append(f.texts, content[end:match[0]]), append(f.holes, hole), match[1]
-	}
-	f.texts = append(f.texts, content[end:])
-	return nil
-}
-
-// fill returns the content of the file for a query, which has the template's variables at these places.
-func (f *inputFile) fill(q *query, places []int) (content []byte) {
+// fill returns the content of a file for a query, which has the template's variables at these places.
+func (t *Template) fill(f *inputFile, q *query, places []int) (content []byte, err error) {
 	point := slices.Concat(q.x, q.y)
-	for i, hole := range f.holes {
-		if content = append(content, f.texts[i]...); hole == len(point) {
-			content = strconv.AppendUint(content, q.sample, 10)
+	for i, h := range f.holes {
+		name, text := sampleName, ""
+		if h.variable == len(point) {
+			text, err = h.format.sample(q.sample)
 		} else {
-			content = q.appendValue(content, places[hole], point[places[hole]])
+			at, d := places[h.variable], t.digits[h.variable]
+			spelling, spelled := q.legend.Spell(at, point[at])
+			switch name = d.Name; {
+			case spelled && h.format.takesText():
+				text, err = h.format.pad(spelling)
+			case q.legend.HasWords(at):
+				err = fmt.Errorf("%s is a word, so it takes a format such as 8s", spelling)
+			default:
+				text, err = h.format.number(digits.Round(d, point[at]))
+			}
 		}
+		if err != nil {
+			return nil, fmt.Errorf("%s, line %d: %s = %w", f.path, h.line, name, err)
+		}
+		content = append(append(content, f.texts[i]...), text...)
 	}
-	return append(content, f.texts[len(f.holes)]...)
+	return append(content, f.texts[len(f.holes)]...), nil
 }
 
 // Names returns the names of the variables. They must not be changed.
@@ -135,8 +139,17 @@ func (t *Template) UsesSample() bool { return t.usesSample }
 func (t *Template) Key() string {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%q %q", t.names.X, t.names.Y)
-	for _, f := range t.files {
-		fmt.Fprintf(hash, " %q %q %d", f.name(), f.texts, f.holes)
+	for _, s := range t.sources {
+		for _, f := range s.files {
+			// Stored keys depend on this very text.
+			variables, formats := []int{}, ""
+			for i, h := range f.holes {
+				if variables = append(variables, h.variable); h.format.text != "" {
+					formats += fmt.Sprintf(" %d:%s", i, h.format.text)
+				}
+			}
+			fmt.Fprintf(hash, " %q %q %d%s", s.keyOf(f, len(t.sources) == 1), f.texts, variables, formats)
+		}
 	}
 	return fmt.Sprintf("%x", hash.Sum(nil))
 }

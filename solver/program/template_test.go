@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -134,16 +135,18 @@ func TestWordsOfTheCommandKeepTheirMeaning(t *testing.T) {
 func TestTemplateRefuses(t *testing.T) {
 	workplace(t, map[string]string{
 		"a": "{{A}}\n{{{B}}*2}", "sub/a": "", "gap": "{{x0}} {{x2}}", "typo": "\n\n{{b}}",
+		"format": "\n{{A:10.4q}}", "sample": "{{A}} {{sample:.2f}}",
 		"wide": "\xff\xfe \x00{\x00{\x00A\x00}\x00}\x00",
 	})
 	for _, c := range []struct{ files, names, want string }{
 		{"a typo", "A B", `typo, line 3: no variable is named "b"; the names are A, B, sample`},
 		{"a", "A B C", "{{C}} is nowhere in a"},
 		{"gap", "", `no variable is named "x2"`},
-		{"a sub/a", "A B", "the same name"},
 		{"a", "A B A", `two variables have the name "A"`},
 		{"a", "A sample", "that of the sample"},
 		{"a", "A \x1b", "not printable"},
+		{"format", "A", `format, line 2: "10.4q" is no format`},
+		{"sample", "A", "whole number"},
 		{"wide", "A", "UTF-16"},
 		{"missing", "A", "missing"},
 		{"", "A", "needs a file"},
@@ -168,5 +171,98 @@ func TestKeyFollowsContentAndNames(t *testing.T) {
 	}
 	if templateOf(t, Names{X: []string{"A"}, Y: []string{"B"}}, "a").Key() == key {
 		t.Error("moving a variable to y keeps the key")
+	}
+}
+
+func TestKeyIsThatOfTheRelease(t *testing.T) {
+	workplace(t, map[string]string{"in/a": "{{A}} {{sample}}", "b": ""})
+	if key := templateOf(t, Names{X: []string{"A"}}, "in/a", "b").Key(); key != "1f994b85abed4c396bcb34067d27b10e56e847c7ddb4bd227378a56f1241b33c" {
+		t.Errorf("the key is %s, so stored histories and checkpoints would be refused", key)
+	}
+}
+
+// shell runs a line of sh on templates, from a directory, at x = 2.5.
+func shell(t *testing.T, o Options, templates string, command ...string) (value float64, warnings []string, err error) {
+	t.Helper()
+	if runtime.GOOS == "windows" {
+		t.Skip("it needs sh")
+	}
+	if templates != "" {
+		o.Template = templateOf(t, Names{}, strings.Fields(templates)...)
+	}
+	o.Warn = func(message string) { warnings = append(warnings, message) }
+	pool, err := New(command, o)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer pool.Close()
+	err = pool.Evaluate(t.Context(), point{X: []float64{2.5}}, func(_ int, v float64) { value = v })
+	return value, warnings, err
+}
+
+func TestTemplatesKeepTheirTrees(t *testing.T) {
+	folders := workplace(t, map[string]string{
+		"job/case/0/U": "{{x0}}\n", "job/case/1/U": "7\n", "job/case/Allrun": "#!/bin/sh\ntest -d log && cat 0/U\n", "job/case/mesh": "\x00{{?}}",
+		"job/case/.git/x": "{{?}}", "job/case/old.dat": "9", "job/models/load.lib": "{{x0}}\n", "job/amp.sh": "cat models/load.lib\n",
+		"job/plain.sh": "#!/bin/sh\ncat value\n", "job/value": "2.5", "other/U": "",
+	})
+	if err := os.Mkdir("job/case/log", 0o700); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct{ templates, command string }{
+		{"job/case", "./Allrun"}, {"job/case", "case/Allrun"}, {"job/case/", "cat case/0/U"}, {"job/case", "sh|-c|cat case/0/U"},
+		{"job/case", `sh|-c|cat "$0/0/U"|case`}, {"job/case job/amp.sh", "sh|-c|cd case && ./Allrun"},
+		{"job/amp.sh job/models", "sh amp.sh"}, {"job/models", "sh amp.sh"}, {"job/amp.sh job/models/load.lib", "sh amp.sh"},
+		{"job/models/load.lib", "sh|-c|cat load.lib"}, {"job/case/0/U job/case/1/U", "sh|-c|cat case/1/U case/0/U"}, {"", "./plain.sh"},
+	} {
+		command := strings.Fields(c.command)
+		if strings.Contains(c.command, "|") {
+			command = strings.Split(c.command, "|")
+		}
+		if value, _, err := shell(t, Options{Dir: "job", Once: true}, c.templates, command...); err != nil || value != 2.5 {
+			t.Errorf("%+v: got %v, %v", c, value, err)
+		}
+	}
+	if left := foldersIn(folders); len(left) > 0 {
+		t.Errorf("left behind: %q", left)
+	}
+	for _, result := range []string{"old.dat", "case/old.dat"} {
+		_, _, err := shell(t, Options{Dir: "job", OutputFile: result}, "job/case", "true")
+		pooltest.WantError(t, err, "left no "+result)
+	}
+	_, _, err := shell(t, Options{Dir: "job/models"}, "job/case/0/U other/U", "true")
+	pooltest.WantError(t, err, "the same name")
+
+	key := templateOf(t, Names{}, "job/case").Key()
+	if err := os.Rename("job/case/1", "job/case/2"); err != nil || templateOf(t, Names{}, "job/case").Key() == key {
+		t.Errorf("a moved file keeps the key: %v", err)
+	}
+	if err := os.Symlink("..", "job/case/0/up"); err != nil {
+		t.Fatal(err)
+	}
+	_, err = NewTemplate([]string{"job/case"}, Names{})
+	pooltest.WantError(t, err, "a folder that holds it")
+}
+
+func TestTextThatMeansFailure(t *testing.T) {
+	workplace(t, map[string]string{"in": "{{x0}}"})
+	const abort = "echo 'run simulation(s) aborted'"
+	for _, line := range []string{abort, abort + " >&2; yes | head -9999 >&2", abort + " >out"} {
+		_, _, err := shell(t, Options{FailOn: regexp.MustCompile("abort"), OutputFile: "out"}, "in", "sh", "-c", line+"; echo 1 >>out")
+		pooltest.WantError(t, err, `"run simulation(s) aborted", which means failure`)
+	}
+	for line, warns := range map[string]bool{abort + " >&2": true, "true": false} {
+		value, warnings, err := shell(t, Options{}, "in", "sh", "-c", line+"; echo 1")
+		if err != nil || value != 1 || warns != slices.ContainsFunc(warnings, func(w string) bool { return strings.Contains(w, "Options.FailOn") }) {
+			t.Errorf("%s: got %v, %q, %v", line, value, warnings, err)
+		}
+	}
+}
+
+func TestABackgroundChildThatHoldsTheOutputIsNamed(t *testing.T) {
+	t.Parallel()
+	value, warnings, err := shell(t, Options{Once: true}, "", "sh", "-c", "sleep 30 & echo 1")
+	if err != nil || value != 1 || !strings.Contains(strings.Join(warnings, ""), "keeps its output open") {
+		t.Errorf("got %v, %q, %v", value, warnings, err)
 	}
 }

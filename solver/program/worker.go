@@ -62,7 +62,7 @@ func (w *worker) run(ctx context.Context, t *task) error {
 		if len(w.pending) > 0 {
 			w.quote(f, t.list)
 		}
-		if t.list.Fail != nil && f.kind != outOfStep {
+		if t.list.Fail != nil && (f.kind == crashed || f.kind == unreadable) {
 			w.blame(t.list, f)
 		} else if !w.mayRestart(f) {
 			w.keepFolder(f)
@@ -167,7 +167,7 @@ func (w *worker) retire() error {
 	}
 	f := w.fail(exitGrace, surplus)
 	line, _, _ := bytes.Cut(f.output, []byte("\n"))
-	if _, ok := parseAnswer(line); ok {
+	if _, ok := parseFloat(bytes.TrimSpace(line)); ok {
 		return f
 	}
 	return nil
