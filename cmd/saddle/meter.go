@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"strings"
 	"sync"
 	"time"
@@ -97,6 +98,16 @@ const (
 	eraseLine = "\r\x1b[K"
 )
 
+// eraser returns what clears the cursor's line on a terminal. A Windows console
+// obeys escape codes only in a mode that any program on it can switch off again,
+// so there the line is overwritten with blanks.
+func eraser(screen io.Writer) string {
+	if runtime.GOOS == "windows" {
+		return "\r" + strings.Repeat(" ", widthOf(screen)-1) + "\r"
+	}
+	return eraseLine
+}
+
 // follow draws the line by the clock, since one iteration can take hours, until
 // stop clears it.
 func (m *meter) follow(screen io.Writer) (stop func()) {
@@ -106,10 +117,10 @@ func (m *meter) follow(screen io.Writer) (stop func()) {
 		for {
 			select {
 			case <-done:
-				fmt.Fprint(screen, eraseLine)
+				fmt.Fprint(screen, eraser(screen))
 				return
 			case <-time.After(redrawEvery):
-				fmt.Fprint(screen, eraseLine+fit(m.line(time.Since(began)), widthOf(screen)))
+				fmt.Fprint(screen, eraser(screen)+fit(m.line(time.Since(began)), widthOf(screen)))
 			}
 		}
 	})

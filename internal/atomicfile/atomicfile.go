@@ -20,6 +20,9 @@ import (
 // the file is left as it was. An existing file keeps its permissions, and a
 // symbolic link is followed, even to a file that does not exist yet. A device or
 // a pipe, which cannot be replaced, is written in place.
+//
+// If only the last step fails, as on Windows while another program keeps the file
+// open, the error names a file beside it that has the new content.
 func Write(path string, write func(io.Writer) error) error {
 	t, err := locate(path)
 	switch {
@@ -37,6 +40,11 @@ func Check(path string) error {
 	t, err := locate(path)
 	if err != nil || t.special() {
 		return describe(path, err)
+	}
+	if t.old != nil {
+		if err := retry(func() error { return writable(t.path) }, inUse); err != nil {
+			return describe(path, err)
+		}
 	}
 	f, err := t.createTemp()
 	if err == nil {
@@ -79,7 +87,8 @@ func locate(path string) (target, error) {
 	case old.IsDir():
 		return target{}, errors.New("it is a directory")
 	case old.Mode().IsRegular():
-		if err = writable(path); err == nil {
+		// A file that is in use may be free by the time that it is replaced.
+		if err = writable(path); err == nil || inUse(err) {
 			path, err = filepath.EvalSymlinks(path)
 		}
 	}
@@ -124,12 +133,18 @@ func (t target) special() bool { return t.old != nil && !t.old.Mode().IsRegular(
 // limit of eCryptfs. Most file systems allow 255.
 const longestStem = 100
 
-// companion names a hidden file beside the target, which belongs to no other.
-func (t target) companion(suffix string) string {
-	dir, stem := filepath.Split(t.path)
+// stem returns the target's folder, and what the names of its companions are made from.
+func (t target) stem() (dir, stem string) {
+	dir, stem = filepath.Split(t.path)
 	if len(stem) > longestStem {
 		stem = fmt.Sprintf("%x", sha256.Sum256([]byte(stem)))
 	}
+	return dir, stem
+}
+
+// companion names a hidden file beside the target, which belongs to no other.
+func (t target) companion(suffix string) string {
+	dir, stem := t.stem()
 	return dir + "." + stem + ".saddle-" + suffix
 }
 
@@ -161,11 +176,11 @@ func (t target) replace(write func(io.Writer) error) error {
 	if err = buffered(f, write); err == nil {
 		err = f.Sync()
 	}
-	if err = errors.Join(err, f.Close()); err == nil {
-		err = os.Rename(f.Name(), t.path)
-	}
-	if err != nil {
+	if err = errors.Join(err, f.Close()); err != nil {
 		_ = os.Remove(f.Name()) // the first error is the one to report
+		return err
+	}
+	if err := t.install(f.Name()); err != nil {
 		return err
 	}
 	// Make the rename durable where a directory can be synced; on Windows it cannot.

@@ -6,9 +6,6 @@ import (
 	"syscall"
 )
 
-// errSharingViolation is ERROR_SHARING_VIOLATION, which package syscall lacks.
-const errSharingViolation = syscall.Errno(32)
-
 // acquire creates or opens the named file. The handle is the lock: others may
 // read the file, but neither write nor remove it, and no child inherits it.
 func acquire(name string) (*os.File, error) {
