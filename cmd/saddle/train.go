@@ -130,7 +130,7 @@ func (f *trainFlags) check(args []string) error {
 }
 
 // pose reads the training set, and poses the problem on it: the one that the
-// checkpoint was made with, if the first release made it.
+// checkpoint was made with, if an earlier release made it.
 func (f *trainFlags) pose(cmd *cobra.Command, path string) (*train.Task, error) {
 	read, err := f.reader(cmd, path)
 	if err != nil {
@@ -148,6 +148,17 @@ func (f *trainFlags) pose(cmd *cobra.Command, path string) (*train.Task, error) 
 	set, err := read(options)
 	if err != nil {
 		return nil, err
+	}
+	if set.Revised && checkpoint != "" {
+		options.FormerLabels = true
+		if former, err := read(options); err == nil {
+			if task, err := train.New(former, config); err == nil && task.Made(checkpoint) {
+				describeSet(cmd, former)
+				cmd.PrintErrf("warning: %s was made by an earlier release, so this run keeps its label column and positive class, "+
+					"which are not today's; delete it to start anew\n", checkpoint)
+				return task, nil
+			}
+		}
 	}
 	describeSet(cmd, set)
 	return train.New(set, config)

@@ -74,3 +74,10 @@ func TestModelOfTheReleaseGivesItsScores(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckpointKeepsItsPositiveClass(t *testing.T) {
+	table := release + "signed.csv"
+	saddle(t, "", "train", table).want(t, exitResult, `"'+1'" is the positive class`)
+	saddle(t, "", "train", table, "--checkpoint", fileWith(t, contentOf(t, release+"signed.ckpt"))).
+		want(t, exitResult, earlierRelease, `"'-1'" is the positive class`, "resuming", "converged")
+}

@@ -3,6 +3,7 @@ package dataset
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -10,6 +11,8 @@ import (
 // arff is the header of a file in Weka's Attribute-Relation File Format, and the
 // text below it.
 type arff struct {
+	relation   string
+	wekaTokens bool // see [arffLine]
 	attributes []attribute
 	data       string
 	dataLine   int // of @data
@@ -21,6 +24,30 @@ type attribute struct {
 	values  map[string]bool // of a nominal attribute, as declared and folded; otherwise nil
 	omitted string          // the value where a sparse row gives none
 	always  bool            // a sparse row that gives none still needs a look
+}
+
+// syntaxError is a line that could not be split into what the header declares.
+type syntaxError struct {
+	line int
+	error
+}
+
+// soundLines returns how many lines were split before a reading failed.
+func soundLines(err error) int {
+	if syntax, is := errors.AsType[syntaxError](err); is {
+		return syntax.line - 1
+	}
+	return math.MaxInt
+}
+
+// isSparse reports whether the first row is written in the sparse form.
+func (a *arff) isSparse() bool {
+	for line := range strings.Lines(a.data) {
+		if line = strings.TrimSpace(line); !isComment(line) {
+			return line[0] == '{'
+		}
+	}
+	return false
 }
 
 // isComment reports whether a trimmed line of an ARFF file holds nothing to read.
@@ -51,7 +78,7 @@ func isARFF(text string) bool {
 
 // openARFF reads the header of an ARFF file.
 func (s *Set) openARFF(text string, opts Options) (*table, error) {
-	t := &table{named: true, arff: &arff{}}
+	t := &table{named: true, arff: &arff{wekaTokens: opts.wekaTokens}}
 	number := 0
 	for line := range strings.Lines(text) {
 		number, text = number+1, text[len(line):]
@@ -61,6 +88,7 @@ func (s *Set) openARFF(text string, opts Options) (*table, error) {
 		var err error
 		switch word, rest := keyword(line); {
 		case word == "@relation":
+			t.arff.relation = rest
 		case word == "@attribute":
 			if len(t.names) == 0 {
 				t.first.line = number
@@ -78,7 +106,7 @@ func (s *Set) openARFF(text string, opts Options) (*table, error) {
 			err = fmt.Errorf("%s is neither an @attribute nor the line @data, which must stand above the rows", quote(line))
 		}
 		if err != nil {
-			return nil, fmt.Errorf("line %d: %w", number, err)
+			return nil, syntaxError{number, fmt.Errorf("line %d: %w", number, err)}
 		}
 	}
 	return nil, errors.New("the ARFF header does not end in a line @data")
@@ -89,7 +117,7 @@ func (s *Set) declare(t *table, line string, training bool) error {
 	if len(t.names) == maxColumns {
 		return fmt.Errorf("there are more than the limit of %d columns", maxColumns)
 	}
-	l := arffLine{text: line}
+	l := arffLine{text: line, wekaTokens: t.arff.wekaTokens}
 	name := l.value(" \t{")
 	t.names = append(t.names, strings.Clone(tidy(name)))
 	column := t.column(len(t.names) - 1)
@@ -126,7 +154,10 @@ func (s *Set) declare(t *table, line string, training bool) error {
 // nominal returns the attribute that has these values. One of 0 and 1 is read as
 // a number, as it would be in CSV, so that sparse rows stay sparse.
 func nominal(values []string) attribute {
-	a := attribute{role: RoleText, values: map[string]bool{}, omitted: values[0]}
+	a := attribute{role: RoleText, values: map[string]bool{}}
+	if len(values) > 0 {
+		a.omitted = values[0]
+	}
 	if slices.Equal(slices.Sorted(slices.Values(values)), []string{"0", "1"}) {
 		a.role = RoleNumber
 	}

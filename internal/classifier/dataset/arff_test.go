@@ -89,3 +89,27 @@ func TestARFFFaults(t *testing.T) {
 	model := read(t, "1 1:1\n0 2:1", Options{}).Schema
 	refused(t, head, Options{Schema: &model}, "looks like ARFF", "trained on LIBSVM")
 }
+
+// Weka 3.6.14 reads each of these as the row 1,x,no.
+func TestSplitAsByWeka(t *testing.T) {
+	const attributes = "a numeric;s {x,y};c {no,yes}"
+	check := func(attributes, row string) {
+		t.Helper()
+		hasRows(t, read(t, arffOf(attributes, "2,y,yes|"+row), Options{}), []float64{1, 2, 0, 1}, []float64{-1, 1, 1, 0})
+	}
+	for _, row := range []string{
+		"1 x,no", "1,x no", "1,,x,,no", ",1,x,no,", "1,x,no%comment", "1,x,no%a, b", "1,'x''no'", "1'x'no",
+		"{0,1,1,x}", "{0 1 1 x 2 no}", "{0 1,,2 no,}%comment",
+	} {
+		check(attributes, row)
+	}
+	for _, attributes := range []string{
+		"a numeric;s {x y};c {no\tyes}", "a numeric%comment;s{x,y}%comment;c {'no''yes'}", "a, numeric;s,{x,y};c {no yes,}", "a numeric;s {,x,,y};c {no,yes}",
+	} {
+		check(attributes, "1,x,no")
+		check(attributes, "{0 1}")
+	}
+	hasRows(t, read(t, arffOf("class {no,yes};a real", "no,4%comment|yes,2"), Options{}), []float64{-1, 4}, []float64{1, 2})
+	// The fault is named where neither way of splitting gets past it.
+	refused(t, arffOf("a numeric;c {no yes}", "1,no|2,maybe"), Options{}, "line 6", `"maybe" is not among`)
+}

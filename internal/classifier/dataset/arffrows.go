@@ -8,14 +8,22 @@ import (
 )
 
 // arffLine is what is left to read of one line of an ARFF file.
+//
+// People and other programs write New York and 50% without quotes, and nothing
+// for a missing value, so a file is first read that way. If that fails it is read
+// with wekaTokens, as Weka does: any run of blanks and commas splits values, and
+// any % outside quotes starts a comment.
 type arffLine struct {
-	text string
-	err  error
+	text       string
+	wekaTokens bool
+	err        error
 }
 
 // done reports whether no more than a comment is left.
 func (l *arffLine) done() bool {
-	l.text = strings.TrimLeft(l.text, " \t")
+	if l.text = strings.TrimLeft(l.text, " \t"); l.wekaTokens {
+		l.text = strings.TrimLeft(l.text, ", \t")
+	}
 	return isComment(l.text)
 }
 
@@ -36,6 +44,9 @@ func (l *arffLine) value(ends string) string {
 	}
 	if l.text[0] == '\'' || l.text[0] == '"' {
 		return strings.TrimSpace(l.quoted())
+	}
+	if l.wekaTokens {
+		ends = ", \t%{}'\"" + ends
 	}
 	end := 0
 	for ; end < len(l.text) && strings.IndexByte(ends, l.text[end]) < 0; end++ {
@@ -67,13 +78,18 @@ func (l *arffLine) quoted() string {
 	return ""
 }
 
-// list reads one or more values with commas between them.
+// list reads values with commas between them.
 func (l *arffLine) list(ends string) (values []string) {
-	for more := true; more; more = l.take(',') {
-		values = append(values, l.value(ends))
+	for more := true; more; more = l.take(',') || l.wekaTokens && l.hasValue() {
+		if l.hasValue() && l.text[0] != ',' { // a stray comma declares nothing
+			values = append(values, l.value(ends))
+		}
 	}
 	return values
 }
+
+// hasValue reports whether a value comes next, and not a brace or the end.
+func (l *arffLine) hasValue() bool { return !l.done() && l.text[0] != '{' && l.text[0] != '}' }
 
 // arffRows reads the rows of an ARFF file, each in time that follows its text.
 type arffRows struct {
@@ -96,19 +112,19 @@ func (a *arff) each(t *table, f func(dataRow) error) error {
 	}
 	for text := range strings.Lines(a.data) {
 		r.line++
-		l := arffLine{text: strings.TrimSpace(text)}
+		l := arffLine{text: strings.TrimSpace(text), wekaTokens: a.wekaTokens}
 		if l.done() || strings.Trim(l.text, ", \t") == "" {
 			continue
 		}
 		if err := r.read(&l); err != nil {
-			return fmt.Errorf("line %d: %w", r.line, err)
+			return syntaxError{r.line, fmt.Errorf("line %d: %w", r.line, err)}
 		}
 		for _, j := range r.given {
 			cell, declared := r.cells[j], a.attributes[j].values
 			if cell == "?" {
 				r.cells[j] = ""
 			} else if declared != nil && cell != "" && !declared[cell] && !declared[categoryKey(cell)] {
-				return fmt.Errorf("line %d, %s: %s is not among the values that its @attribute declares", r.line, t.column(j), quote(cell))
+				return syntaxError{r.line, fmt.Errorf("line %d, %s: %s is not among the values that its @attribute declares", r.line, t.column(j), quote(cell))}
 			}
 		}
 		if err := f(r.dataRow); err != nil {
@@ -149,8 +165,11 @@ func (r *arffRows) readDense(l *arffLine) error {
 	trial := *l
 	trial.value(",")
 	blanks := trial.text != "" && trial.text[0] <= ' ' || trial.done()
-	commas := trial.take(',') || !blanks
+	commas := !l.wekaTokens && (trial.take(',') || !blanks)
 	for j := range r.cells {
+		if l.wekaTokens && !l.hasValue() {
+			l.text = ""
+		}
 		if j > 0 && (commas && !l.take(',') || !commas && l.done()) {
 			if !l.done() {
 				return fmt.Errorf("text follows the closing quote of %s; a quote inside quotes needs a \\ before it", quote(r.cells[j-1]))
@@ -181,8 +200,8 @@ func (r *arffRows) readSparse(l *arffLine) error {
 		case r.listed[j] == r.line:
 			return fmt.Errorf("index %d occurs twice", j)
 		}
-		before := len(l.text)
-		if r.cells[j], r.listed[j] = l.value(",}"), r.line; r.cells[j] == "" && before-len(l.text) < len(` ''`) {
+		before, hadValue := len(l.text), l.hasValue()
+		if r.cells[j], r.listed[j] = l.value(",}"), r.line; r.cells[j] == "" && (before-len(l.text) < len(` ''`) || !hadValue) {
 			return fmt.Errorf("index %d has no value", j)
 		}
 		if !r.attributes[j].always {

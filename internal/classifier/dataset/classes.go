@@ -64,7 +64,7 @@ func (c *classes) add(label string, line int) int {
 }
 
 // finish turns the class numbers in s.Label into signs.
-func (c *classes) finish(s *Set) error {
+func (c *classes) finish(s *Set, formerOrder bool) error {
 	if c.training {
 		if len(c.found) != 2 {
 			return fmt.Errorf("training needs two classes, but the labels are %s%s", describe(c.found), c.hint)
@@ -72,6 +72,9 @@ func (c *classes) finish(s *Set) error {
 		negative, positive := c.found[0], c.found[1]
 		if less(positive.key, negative.key) {
 			negative, positive = positive, negative
+		}
+		if !formerOrder && plainlyLess(positive.key, negative.key) {
+			negative, positive, s.Revised = positive, negative, true
 		}
 		s.Schema.Negative, s.Schema.Positive = negative.best.text, positive.best.text
 		s.Schema.Features = s.Features
@@ -106,6 +109,28 @@ func less(a, b string) bool {
 	}
 	return a < b
 }
+
+// plainlyLess sees the order in keys that less takes for mere text: numbers and
+// denials in quotes or brackets, such as '-1', and keys that part at a minus and
+// a plus sign, such as "-ve" and "+ve".
+func plainlyLess(a, b string) bool {
+	a, b = plainMinus.Replace(unwrap(a)), plainMinus.Replace(unwrap(b))
+	x, xIsNumber := parseFloat(plainSigns.Replace(a))
+	y, yIsNumber := parseFloat(plainSigns.Replace(b))
+	if xIsNumber && yIsNumber {
+		return x < y
+	}
+	if denies(a, b) {
+		return true
+	}
+	for a != "" && b != "" && a[0] == b[0] {
+		a, b = a[1:], b[1:]
+	}
+	return strings.HasPrefix(a, "-") && strings.HasPrefix(b, "+")
+}
+
+// plainMinus undoes the dashes that word processors make of a minus sign.
+var plainMinus = strings.NewReplacer("−", "-", "–", "-", "—", "-", "‐", "-")
 
 // denies reports whether key a is the denial of b, as "-" is of "+" and "not fraud" of "fraud".
 func denies(a, b string) bool {

@@ -9,9 +9,6 @@ import (
 	"strings"
 )
 
-// labelNames are the names that mark a label column.
-var labelNames = []string{"label", "class", "target"}
-
 // indexName matches the name of a pandas index: none, or what pandas calls
 // such a column once it has read it back.
 var indexName = regexp.MustCompile(`^(?i:unnamed: 0(\.\d+)?)?$`)
@@ -80,28 +77,6 @@ func (t *table) isIndex(j int) bool {
 	return t.named && indexName.MatchString(t.names[j]) && (j == 0 || t.names[j] != "")
 }
 
-// findLabel returns the label column of a training file, and why it is that one.
-func (t *table) findLabel(given string, surveys []survey, dropped map[int]bool) (column int, why string, err error) {
-	if given != "" {
-		if column, err = t.find("--label", given); err == nil && dropped[column] {
-			err = fmt.Errorf("%s is given to both --label and --drop", t.column(column))
-		}
-		return column, "", err
-	}
-	named := slices.DeleteFunc(t.withName(fold, labelNames...), func(j int) bool { return dropped[j] })
-	if len(named) > 1 {
-		return 0, "", fmt.Errorf("the label may be %s or %s; pass --label", t.column(named[0]), t.column(named[1]))
-	}
-	if len(named) == 1 {
-		return named[0], ", by its name", nil
-	}
-	last := len(surveys) - 1
-	for last > 0 && (dropped[last] || surveys[last].filled == 0 && t.names[last] == "") {
-		last--
-	}
-	return last, ", the last", nil
-}
-
 // wishes holds the columns that flags name.
 type wishes struct{ dropped, asText, kept map[int]bool }
 
@@ -140,11 +115,9 @@ func (s *Set) chooseColumns(t *table, opts Options) (*source, error) {
 	if src.surveys, src.rows, err = surveyColumns(t, w.asText); err != nil {
 		return nil, err
 	}
-	var why string
-	if src.label, why, err = t.findLabel(opts.Label, src.surveys, w.dropped); err != nil {
+	if src.label, err = s.findLabel(t, src, w.dropped, opts); err != nil {
 		return nil, err
 	}
-	s.note("the label is %s%s", t.column(src.label), why)
 	if err := s.assignRoles(t, src, w); err != nil {
 		return nil, err
 	}
@@ -223,36 +196,6 @@ func (s *Set) listCategories(t *table, surveys []survey, rows int, withGaps bool
 	}
 	s.noteColumns("text, read as indicators: %s", text)
 	return nil
-}
-
-// twoValued names the columns, apart from the label, that could be one.
-func (t *table) twoValued(label int) (columns []string) {
-	values := make([][]string, len(t.names)) // up to three of each column
-	rows, given := 0, make([]int, len(t.names))
-	add := func(j int, cell string) {
-		if len(values[j]) <= 2 && !slices.Contains(values[j], cell) {
-			if key := t.missing.labelKey(cell); key != "" && !slices.Contains(values[j], key) {
-				values[j] = append(values[j], key)
-			}
-		}
-	}
-	_ = t.each(func(r dataRow) error { // the rows have been read without a fault
-		rows++
-		for _, j := range r.given {
-			given[j]++
-			add(j, r.cells[j])
-		}
-		return nil
-	})
-	for j := range values {
-		if given[j] < rows {
-			add(j, "0")
-		}
-		if len(values[j]) == 2 && j != label {
-			columns = append(columns, t.column(j))
-		}
-	}
-	return columns
 }
 
 func (s *Set) noteColumns(format string, columns []string) {

@@ -34,6 +34,9 @@ type Set struct {
 	// Notes tells the user what was chosen or repaired, one line each.
 	Notes []string
 
+	// Revised is set if [Options.FormerLabels] would give other labels.
+	Revised bool
+
 	// LabelError is set if the file has labels that its schema does not know.
 	// Its rows can then be classified, but not scored against their labels.
 	LabelError error
@@ -73,12 +76,20 @@ type Options struct {
 	// checkpoints: identifiers are features, and ARFF is taken for CSV.
 	Legacy bool
 
+	// FormerLabels chooses the label column and the positive class as release
+	// fbd3e12 did, for the sake of its checkpoints. Legacy implies it.
+	FormerLabels bool
+
 	// For CSV.
 	Header    *bool
 	Skip      int  // lines above the table
 	Separator byte // ' ' stands for any run of blanks
 	Decimal   byte // '.' or ','
+
+	wekaTokens bool // see [arffLine]
 }
+
+func (o Options) former() bool { return o.Legacy || o.FormerLabels }
 
 // Load reads the file at path, or stdin if path is [Stdin].
 func Load(path string, stdin io.Reader, opts Options) (*Set, error) {
@@ -100,14 +111,25 @@ func Read(r io.Reader, name string, opts Options) (*Set, error) {
 
 // Read returns the rows of the file. Its errors begin with the file's name.
 func (f *File) Read(opts Options) (*Set, error) {
+	s, err := f.read(opts)
+	if err != nil && isARFF(f.text) {
+		opts.wekaTokens = true
+		if again, other := f.read(opts); other == nil || soundLines(other) > soundLines(err) {
+			s, err = again, other
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.name, err)
+	}
+	return s, nil
+}
+
+func (f *File) read(opts Options) (*Set, error) {
 	s := &Set{Name: f.name}
 	if f.repaired {
 		s.warn("the text is not UTF-8, and was read as Windows-1252 (--encoding names another)")
 	}
-	if err := s.read(f.text, opts); err != nil {
-		return nil, fmt.Errorf("%s: %w", f.name, err)
-	}
-	return s, nil
+	return s, s.read(f.text, opts)
 }
 
 var errNoRows = errors.New("there are no rows of data")
@@ -145,7 +167,7 @@ func (s *Set) read(text string, opts Options) error {
 	case s.Features == 0:
 		return errors.New("there are labels but no features")
 	}
-	if err := classes.finish(s); err != nil || groups == nil {
+	if err := classes.finish(s, opts.former()); err != nil || groups == nil {
 		return err
 	}
 	return groups.finish(s, opts.Schema == nil)

@@ -201,15 +201,3 @@ func (s *Set) encodeRows(t *table, src *source, classes *classes, groups *groupe
 	}
 	return s.fillGaps(t, encoders, classes.training)
 }
-
-// labelHint ends an error about the labels, which came from the given column.
-func (t *table) labelHint(label int) string {
-	hint := fmt.Sprintf("; the label is %s, and --label picks another", t.column(label))
-	if others := t.twoValued(label); len(others) > 0 {
-		hint += "; two values are in " + list(others)
-	}
-	if !t.named {
-		hint += fmt.Sprintf(" (if line %d is a header, pass --header)", t.first.line)
-	}
-	return hint
-}

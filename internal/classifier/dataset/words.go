@@ -22,6 +22,15 @@ func fold(word string) string {
 	return word
 }
 
+// unwrap drops the quotes and brackets around a folded word, with the b that Python
+// prints before bytes and the = by which a spreadsheet keeps a number as text.
+func unwrap(word string) string {
+	if len(word) > 1 && strings.Contains("b=", word[:1]) && strings.Contains(`'"`, word[1:2]) {
+		word = word[1:]
+	}
+	return strings.Trim(word, "'\"`‘’“”[]() ")
+}
+
 // quote makes text from a file short, and safe to print.
 func quote(text string) string {
 	const longest = 40

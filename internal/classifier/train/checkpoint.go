@@ -27,12 +27,14 @@ func Legacy(path string, read func(dataset.Options) (*dataset.Set, error), optio
 	if err != nil {
 		return nil
 	}
-	t.legacy = true
-	if !(solver.Checkpoint{Path: path, Key: t.key()}).HasKey() {
+	if t.legacy = true; !t.Made(path) {
 		return nil
 	}
 	return t
 }
+
+// Made reports whether the checkpoint at path is of this task.
+func (t *Task) Made(path string) bool { return solver.Checkpoint{Path: path, Key: t.key()}.HasKey() }
 
 // key identifies the objective in a checkpoint. It hashes the numbers and not
 // the file, so a run may resume on a renamed or compressed copy.
