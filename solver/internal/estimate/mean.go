@@ -67,5 +67,8 @@ func mergeMeans(sums, more []float64) {
 }
 
 func meanOf(sums []float64, count int) Mean {
+	if math.IsInf(sums[0], 0) { // its rounding error is NaN
+		return Mean{sums[0], sums[2]}
+	}
 	return Mean{(sums[0] + sums[1]) / float64(count), sums[2] / float64(count)}
 }
