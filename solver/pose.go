@@ -39,7 +39,7 @@ func pose(ctx context.Context, p Problem, o Options) (*posed, error) {
 }
 
 // poseValid is pose after the first checks. It takes an empty x.
-func poseValid(ctx context.Context, p Problem, o Options) (*posed, error) {
+func poseValid(ctx context.Context, p Problem, o Options) (_ *posed, err error) {
 	s := &posed{Problem: p}
 	if err := s.describe(o); err != nil {
 		return nil, err
@@ -52,6 +52,9 @@ func poseValid(ctx context.Context, p Problem, o Options) (*posed, error) {
 		if err := s.record(ctx, o); err != nil {
 			return nil, errors.Join(err, s.close())
 		}
+	}
+	if s.Pool, err = s.variables.Round(p.Pool, s.Pool); err != nil {
+		return nil, errors.Join(err, s.close())
 	}
 	s.rescale()
 	return s, nil

@@ -36,6 +36,8 @@ type Side struct {
 	bounds convex.Box   // in the user's units
 	axes   map[int]axis // of the logarithmic coordinates
 	key    string
+
+	rounding rounding
 }
 
 // NewSide checks the side with that letter. variables is nil, or has one for each coordinate.
@@ -100,11 +102,12 @@ func (s *Side) restore(v []float64) {
 	for i, a := range s.axes {
 		v[i] = a.value(v[i])
 	}
+	s.round(v)
 }
 
 // Restored returns a vector of the method in the user's units. It may be v itself.
 func (s *Side) Restored(v []float64) []float64 {
-	if len(s.axes) > 0 && v != nil {
+	if (len(s.axes) > 0 || s.rounds()) && v != nil {
 		v = slices.Clone(v)
 		s.restore(v)
 	}
