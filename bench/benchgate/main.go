@@ -10,7 +10,7 @@
 // and measures every suspect again before calling it a regression. The second
 // adds up the runs that -record has kept, and fails on drift. The exit status
 // is 0 for a pass, 1 for a regression, and 2 if no comparison could be made.
-// docs/gate.md and docs/gate-history.md give the rules.
+// docs/gate.md gives the rules.
 package main
 
 import (

@@ -12,7 +12,7 @@ import (
 	"golang.org/x/perf/benchfmt"
 )
 
-// A record is written in Go's benchmark format; docs/gate-history.md describes it.
+// A record is written in Go's benchmark format; docs/gate.md describes it.
 const (
 	versionKey    = "benchgate-history"
 	recordVersion = 1
