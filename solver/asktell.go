@@ -25,21 +25,27 @@ type AskTell struct {
 
 // Query is a point at which a run wants the value of F. Its slices are the caller's.
 type Query struct {
-	// ID tells the query from all others of its run.
+	// ID tells the query from all others of its run. With a checkpoint or a history it does so
+	// across a resume too: it is then a number below 2^53 that depends on the query, so
+	// the resumed run takes the value of a job that was still out. Otherwise IDs count from 0.
 	ID     int64
 	X, Y   []float64
 	Sample uint64
 }
 
 // NewAskTell starts a run on a problem that has no F, Batch, Evaluate or Pool. It fails where
-// [Solve] would before its first query. Options.Progress is called on another goroutine.
+// [Solve] would before its first query. Options.Progress is called on another goroutine,
+// and may call Close.
 func NewAskTell(ctx context.Context, p Problem, o Options) (*AskTell, error) {
 	if p.F != nil || p.Batch != nil || p.Evaluate != nil || p.Pool != nil {
 		return nil, errors.New("solver: the caller of ask and tell is the objective, so leave F, Batch, Evaluate and Pool nil")
 	}
 	d := &desk{width: max(len(p.Outputs), 1)}
 	d.changed.L = &d.mu
-	p.Pool = d
+	p.Pool, d.ids.resumable = d, o.Checkpoint.Path != "" || o.History.Path != ""
+	if o.Progress != nil {
+		o.Progress = d.reportTo(o.Progress)
+	}
 	ctx, cancel := context.WithCancel(ctx)
 	go func() {
 		defer cancel()
@@ -64,9 +70,9 @@ func (a *AskTell) Ask() []Query {
 			return false
 		}
 		dimX, dimY := d.list.Dims()
-		for i, told := range d.told {
-			if !told {
-				q := Query{ID: d.first + int64(i), X: make([]float64, dimX), Y: make([]float64, dimY)}
+		for _, id := range d.listed {
+			if i, untold := d.untold[id]; untold {
+				q := Query{ID: id, X: make([]float64, dimX), Y: make([]float64, dimY)}
 				q.Sample = d.list.Point(i, q.X, q.Y)
 				queries = append(queries, q)
 			}
@@ -118,12 +124,13 @@ type desk struct {
 	mu      sync.Mutex
 	changed sync.Cond
 
-	width int            // the numbers in an answer
-	list  *relay.Request // nil outside Evaluate
-	first int64          // the ID of the list's first probe
-	told  []bool
-	left  int
-	fatal error // why the list cannot be finished
+	width  int            // the numbers in an answer
+	list   *relay.Request // nil outside Evaluate
+	ids    queryIDs
+	listed []int64       // the IDs of the latest list
+	untold map[int64]int // their places in it
+	fatal  error         // why the list cannot be finished
+	report *reporting    // the latest call of Progress
 
 	ended  bool
 	result Result
@@ -138,27 +145,30 @@ func (d *desk) Evaluate(ctx context.Context, list probe.List, done func(i int, v
 	})()
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.first += int64(len(d.told))
-	d.list, d.told, d.left = new(relay.Receive(list, done)), make([]bool, list.Len()), list.Len()
+	d.list, d.listed, d.untold = new(relay.Receive(list, done)), make([]int64, list.Len()), make(map[int64]int, list.Len())
+	for i := range d.listed {
+		d.listed[i] = d.ids.next(list, i)
+		d.untold[d.listed[i]] = i
+	}
 	d.changed.Broadcast()
 	for d.asking() && ctx.Err() == nil {
 		d.changed.Wait()
 	}
-	if d.list = nil; d.left == 0 {
+	if d.list = nil; len(d.untold) == 0 {
 		return d.fatal
 	}
 	return cmp.Or(d.fatal, ctx.Err())
 }
 
 // asking reports whether the run is waiting for the caller.
-func (d *desk) asking() bool { return d.list != nil && d.left > 0 && d.fatal == nil }
+func (d *desk) asking() bool { return d.list != nil && len(d.untold) > 0 && d.fatal == nil }
 
 // await waits until ready, which is called under the lock, is true. It returns false
 // if the run ends first.
 func (d *desk) await(ready func() bool) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	for !d.ended {
+	for d.stepAside(); !d.ended; {
 		if ready() {
 			return true
 		}
@@ -171,16 +181,14 @@ func (d *desk) await(ready func() bool) bool {
 func (d *desk) settle(id int64, pass func(i int)) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	i := id - d.first
-	switch {
-	case id < 0 || i >= int64(len(d.told)):
-		return fmt.Errorf("solver: no query has the ID %d", id)
-	case i < 0 || d.told[i]:
+	switch i, untold := d.untold[id]; {
+	case !d.ids.gave(id):
+		return fmt.Errorf("solver: no query that the run has asked for has the ID %d", id)
+	case !untold:
 		return fmt.Errorf("solver: query %d has been told already", id)
 	case d.asking():
-		pass(int(i))
-		d.told[i] = true
-		if d.left--; !d.asking() {
+		pass(i)
+		if delete(d.untold, id); !d.asking() {
 			d.changed.Broadcast()
 		}
 	}

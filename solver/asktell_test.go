@@ -132,3 +132,62 @@ func TestDroppedAskTellLeavesNoGoroutine(t *testing.T) {
 		t.Error("the goroutine of the run is still there")
 	}
 }
+
+func TestAnIDMeansOneQueryAcrossResumes(t *testing.T) {
+	whole := asked
+	whole.F = pooltest.F
+	want, err := solver.Solve(t.Context(), whole, solver.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	dir := t.TempDir()
+	for _, o := range []solver.Options{{Checkpoint: solver.Checkpoint{Path: dir + "/c"}}, {History: solver.History{Path: dir + "/h"}}} {
+		meant, late := map[int64]string{}, 0
+		run := startAsking(t, asked, o)
+		tell := func(q solver.Query) error { return run.Tell(q.ID, pooltest.F(q.X, q.Y, q.Sample)) }
+		for round, queries := 1, run.Ask(); len(queries) > 0; round, queries = round+1, run.Ask() {
+			for _, q := range queries {
+				if was := meant[q.ID]; was != "" && was != fmt.Sprint(q) {
+					t.Fatalf("%v was %s", q, was)
+				}
+				meant[q.ID] = fmt.Sprint(q)
+			}
+			if err := tell(queries[0]); err != nil {
+				t.Fatal(err)
+			}
+			if round%5 == 0 && len(queries) > 1 { // the other jobs are out
+				_, _ = run.Close()
+				run, late = startAsking(t, asked, o), late+1
+			}
+			for _, q := range queries[1:] {
+				if err := tell(q); err != nil && o.Checkpoint.Path != "" { // a history asks again for a point that it holds only once
+					t.Fatal(err)
+				}
+			}
+		}
+		if got, err := run.Close(); err != nil || late == 0 || !reflect.DeepEqual(got.X, want.X) {
+			t.Errorf("after %d resumes: %v, %v; want %v", late, got.X, err, want.X)
+		}
+	}
+}
+
+func TestProgressMayCloseItsRun(t *testing.T) {
+	var run *solver.AskTell
+	closed := make(chan solver.Result, 1)
+	run = startAsking(t, asked, solver.Options{Progress: func(p solver.Progress) {
+		if p.Iterations == 2 {
+			res, _ := run.Close()
+			closed <- res
+		}
+	}})
+	for queries := run.Ask(); len(queries) > 0; queries = run.Ask() {
+		for _, q := range queries {
+			_ = run.Tell(q.ID, pooltest.F(q.X, q.Y, q.Sample)) // the run may have ended
+		}
+	}
+	if inside := <-closed; inside.Stop != solver.StopCanceled || inside.Iterations < 2 {
+		t.Errorf("Close gave %+v", inside)
+	}
+	_, err := solver.NewAskTell(t.Context(), asked, solver.Options{Progress: func(solver.Progress) { panic("no screen") }})
+	pooltest.WantError(t, err, "no screen")
+}
