@@ -1,8 +1,10 @@
 package remote
 
 import (
+	"context"
 	"fmt"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -42,6 +44,10 @@ func limitCases() map[string]func(*testing.T) {
 		"no more streams":  with(account("max_streams: 1"), testNoMoreStreams),
 		"consumer refused": with(account("max_consumers: 1"), testConsumerIsRefused),
 		"not permitted":    with(`authorization { users: [{user: a, password: a, permissions: {publish: {deny: "$JS.API.>"}}}] }`+"\nno_auth_user: a", testNotPermitted),
+		"no subject":       with(denying(`publish: {deny: "saddle.>"}`), testRunIsDenied),
+		"no jobs":          with(denying(`publish: {deny: "saddle.*.jobs.*"}`), testRunIsDenied),
+		"no listening":     with(denying(`subscribe: {deny: "saddle.*.reports.*"}`), testRunIsDenied),
+		"no reports":       with(denying(`publish: {deny: "saddle.*.reports.*"}`), testWorkerIsDenied),
 	}
 }
 
@@ -159,6 +165,33 @@ func testNotPermitted(t *testing.T, r *rig) {
 	case <-time.After(time.Minute):
 		t.Error("the worker waits for a permission")
 	}
+}
+
+func denying(permissions string) string {
+	return "authorization { users: [{user: a, password: a, permissions: {" + permissions + "}}] }\nno_auth_user: a"
+}
+
+func testRunIsDenied(t *testing.T, r *rig) {
+	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+	defer cancel()
+	pool, err := New(ctx, r.Connect(nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})), Options{})
+	if err == nil {
+		defer pool.Close()
+		err = pooltest.Check(ctx, t, pool, probes(1))
+	}
+	pooltest.WantError(t, err, "needs permission", "saddle.default.>", "Permissions Violation")
+}
+
+func testWorkerIsDenied(t *testing.T, r *rig) {
+	ctx, cancel := context.WithTimeout(t.Context(), 30*time.Second)
+	defer cancel()
+	pool := r.open(Options{})
+	defer pool.Close()
+	var run sync.WaitGroup
+	run.Go(func() { _ = pool.Evaluate(ctx, probes(1), func(int, float64) {}) })
+	pooltest.WantError(t, Serve(ctx, r.Connect(nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})), Options{}, plain), "needs permission")
+	cancel()
+	run.Wait()
 }
 
 // TestOffers covers an account whose limits depend on the number of replicas.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -20,10 +21,13 @@ import (
 // one run: it never sees the jobs or the values of another.
 type Pool struct {
 	q             *queue
-	jobs          string // the subject of this run's jobs
+	jobs, reports string // the subjects of this run
 	subscriptions []*nats.Subscription
 	wake          chan struct{} // tells Evaluate of a change
 	stopUpkeep    func()
+
+	digits    atomic.Pointer[[]probe.Digits]
+	inquiries atomic.Int64
 
 	mu      sync.Mutex
 	room    int64 // bytes that the queue can hold; 0 until it has been opened
@@ -48,15 +52,15 @@ func New(ctx context.Context, conn *nats.Conn, opts Options) (*Pool, error) {
 		return nil, fmt.Errorf("a queue has 1 to %d replicas, not %d", MaxReplicas, opts.Replicas)
 	}
 	run := rand.Text()
-	p := &Pool{q: q, jobs: q.subject("jobs." + run), wake: make(chan struct{}, 1), key: q.key}
+	p := &Pool{q: q, jobs: q.subject("jobs." + run), reports: q.subject("reports." + run), wake: make(chan struct{}, 1), key: q.key}
 	p.trust.processes = map[string]*standing{}
-	reports, err := conn.Subscribe(q.subject("reports."+run), p.receive)
+	reports, err := conn.Subscribe(p.reports, p.receive)
 	if err != nil {
 		return nil, err
 	}
 	p.subscriptions = append(p.subscriptions, reports)
 	u := &upkeep{p: p, store: store{q: q, replicas: opts.Replicas}}
-	member, err := q.join("runs")
+	member, err := q.join("runs", nil)
 	if err == nil {
 		p.subscriptions = append(p.subscriptions, member)
 		_, _, err = u.open(ctx)
@@ -65,6 +69,11 @@ func New(ctx context.Context, conn *nats.Conn, opts Options) (*Pool, error) {
 		p.unsubscribe()
 		return nil, fmt.Errorf("opening queue %q: %w", q.name, q.explain(err))
 	}
+	if err := q.denied(p.reports); err != nil {
+		p.unsubscribe()
+		return nil, err
+	}
+	p.inquire()
 	p.stopUpkeep = u.start()
 	return p, nil
 }
@@ -158,6 +167,7 @@ func (p *Pool) receive(m *nats.Msg) {
 	if json.Unmarshal(m.Data, &r) != nil {
 		return
 	}
+	p.inquire()
 	reply := unwanted
 	if p.record(r) {
 		reply = wanted

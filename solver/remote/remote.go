@@ -81,7 +81,7 @@ func CheckQueue(name string) error {
 //	saddle.QUEUE.jobs.RUN     a run's jobs, kept by the stream until acknowledged
 //	saddle.QUEUE.reports.RUN  requests from workers to that run
 //	saddle.QUEUE.runs         answered while there is a run
-//	saddle.QUEUE.workers      answered while there is a worker
+//	saddle.QUEUE.workers      answered while there is a worker, with its digits
 type queue struct {
 	conn *nats.Conn
 	js   jetstream.JetStream
@@ -124,9 +124,9 @@ func (q *queue) warnf(format string, args ...any) {
 }
 
 // join answers for a role, "runs" or "workers", until it is unsubscribed.
-func (q *queue) join(role string) (*nats.Subscription, error) {
+func (q *queue) join(role string, answer []byte) (*nats.Subscription, error) {
 	return q.conn.QueueSubscribe(q.subject(role), role, func(m *nats.Msg) {
-		_ = m.Respond(nil) // the asker takes silence for absence
+		_ = m.Respond(answer) // the asker takes silence for absence
 	})
 }
 

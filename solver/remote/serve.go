@@ -24,7 +24,7 @@ const pullWait = 2 * time.Second
 // Serve evaluates jobs from a queue, for any number of runs, until ctx ends. It
 // then hands back the jobs in hand and returns nil. It waits for a server that is
 // away or a cluster that has no leader, and returns an error if the server has no
-// JetStream, or if the connection ends for good.
+// JetStream or refuses its reports, or if the connection ends for good.
 //
 // Each of the pools is one worker, and gets one job at a time. So give it a
 // [Func], or a program.Pool of one copy, for each core. An error from a pool
@@ -41,7 +41,12 @@ func Serve(ctx context.Context, conn *nats.Conn, opts Options, pools ...probe.Po
 	if _, err := within(ctx, q.js.AccountInfo); err != nil && ctx.Err() == nil && !q.waitOut(err) {
 		return q.explain(err)
 	}
-	member, err := q.join("workers")
+	answer := digitsOf(pools[0])
+	if int64(len(answer)) > conn.MaxPayload() {
+		q.warnf("the template has too many variables to tell a run how they are rounded: raise the server's max_payload")
+		answer = nil
+	}
+	member, err := q.join("workers", answer)
 	if err != nil {
 		return err
 	}
@@ -49,13 +54,15 @@ func Serve(ctx context.Context, conn *nats.Conn, opts Options, pools ...probe.Po
 
 	host, _ := os.Hostname() // only for messages
 	process := fmt.Sprintf("%.64s/%.6s", host, rand.Text())
+	serving, refuse := context.WithCancelCause(ctx)
+	defer refuse(nil)
 	var wg sync.WaitGroup
 	for i, pool := range pools {
-		w := &worker{q: q, pool: pool, name: fmt.Sprintf("%s/%d", process, i+1)}
-		wg.Go(func() { w.run(ctx) })
+		w := &worker{q: q, pool: pool, refuse: refuse, name: fmt.Sprintf("%s/%d", process, i+1)}
+		wg.Go(func() { w.run(serving) })
 	}
 	wg.Wait()
-	if err := q.closed(); ctx.Err() == nil {
+	if err := cmp.Or(context.Cause(serving), q.closed()); ctx.Err() == nil {
 		return err
 	}
 	_ = conn.FlushTimeout(beat) // jobs not handed back are redelivered anyway
@@ -67,6 +74,8 @@ type worker struct {
 	q    *queue
 	pool probe.Pool
 	name string
+	// refuse ends all workers of the process, for a reason that waiting will not mend.
+	refuse func(error)
 
 	last     *link          // of the previous job
 	delivery sync.WaitGroup // of its outcome
@@ -157,6 +166,9 @@ func (w *worker) handle(ctx context.Context, msg jetstream.Msg) {
 	// is not worth a round trip if the run has just taken a short job's values.
 	trusted := last != nil && last.subject == l.subject && last.delivered && time.Since(last.began) < beat
 	if !trusted && l.ask(ctx) != wanted {
+		if err := w.q.denied(l.subject); err != nil {
+			w.refuse(err)
+		}
 		l.finish(ctx)
 		return
 	}

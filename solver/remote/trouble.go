@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"strings"
 	"sync"
 	"time"
 
@@ -96,6 +97,17 @@ func noJetStream(err error) bool {
 func (q *queue) forbidden() error {
 	if err := q.conn.LastError(); errors.Is(err, nats.ErrPermissionViolation) || errors.Is(err, nats.ErrMaxSubscriptionsExceeded) {
 		return err
+	}
+	return nil
+}
+
+// denied returns the server's last complaint, if that is about the account's permissions for one of these subjects.
+func (q *queue) denied(subjects ...string) error {
+	err := q.conn.LastError()
+	for _, subject := range subjects {
+		if errors.Is(err, nats.ErrPermissionViolation) && strings.Contains(strings.ToLower(err.Error()), strings.ToLower(subject)) {
+			return fmt.Errorf("the NATS account needs permission for the subjects %s: %w", q.subject(">"), err)
+		}
 	}
 	return nil
 }

@@ -58,6 +58,8 @@ func (u *upkeep) round(ctx context.Context) {
 	case c == nil:
 	case q.conn.IsClosed():
 		p.abort(c, q.closed())
+	case q.denied(p.jobs, p.reports) != nil: // the server drops such messages, and says so only here
+		p.abort(c, q.denied(p.jobs, p.reports))
 	case !q.conn.IsConnected():
 		if stalled {
 			q.waitOut(nats.ErrDisconnected)
