@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,6 +31,32 @@ func listText(text string) (string, error) {
 	return string(data), nil
 }
 
+var (
+	// errorCell matches what would pass for a comment: #DIV/0!, #N/A and their translations, and 1.#INF.
+	errorCell = regexp.MustCompile(`^[^#]*?(#[¡¿]?\p{Lu}[\p{Lu}/0_.]*[!?]|#N/?[ABDV]|\d\.#(?:INF|IND|[QS]NAN)\d*)(?:$|[\s,;"])`)
+
+	commaNumber  = regexp.MustCompile(`^[-+]?(\d+,\d+([eE][-+]?\d+)?|[1-9]\d{0,2}(,\d{3})+(\.\d+)?)$`)
+	thousands    = regexp.MustCompile(`,\d{3}(\.|$)`)
+	spacedNumber = regexp.MustCompile(`\d+[\x{a0}\x{202f}\x{2009}]\d{3}\S*`)
+)
+
+// checkLocale refuses a list that may have commas or spaces inside its numbers, and would then be read as more of them.
+// That is one with other separators too, in which every comma could be a decimal one or mark thousands.
+func checkLocale(text string) error {
+	if number := spacedNumber.FindString(text); number != "" {
+		return fmt.Errorf("%.40q has a space between its thousands; write it without", number)
+	}
+	fields := strings.FieldsFunc(text, func(r rune) bool { return r == ';' || r == '"' || strings.TrimSpace(string(r)) == "" })
+	withComma := slices.DeleteFunc(slices.Clone(fields), func(field string) bool { return !strings.Contains(field, ",") })
+	if len(fields) < 2 || len(withComma) == 0 || slices.ContainsFunc(withComma, func(field string) bool { return !commaNumber.MatchString(field) }) {
+		return nil
+	}
+	if hasPoint := func(field string) bool { return strings.Contains(field, ".") }; slices.ContainsFunc(fields, hasPoint) && !slices.ContainsFunc(withComma, thousands.MatchString) {
+		return nil
+	}
+	return fmt.Errorf("%.40q may be one number, with a decimal comma or one for thousands; write numbers as in 1234.5, or put a space after each comma that parts two", withComma[0])
+}
+
 // listItems splits a list at commas and white space. It may stand in brackets, as
 // JSON and NumPy print it, and have comments from # to the end of a line.
 func listItems(text string) ([]string, error) {
@@ -39,12 +66,18 @@ func listItems(text string) ([]string, error) {
 	}
 	var lines []string
 	for line := range strings.Lines(strings.ReplaceAll(text, "\r", "\n")) {
+		if cell := errorCell.FindStringSubmatchIndex(line); cell != nil {
+			return nil, fmt.Errorf("line %d has %s, which a spreadsheet or a program writes in place of a number", len(lines)+1, line[cell[2]:cell[3]])
+		}
 		line, _, _ = strings.Cut(line, "#")
 		lines = append(lines, line)
 	}
 	text = strings.TrimSpace(strings.Join(lines, " "))
 	if strings.HasPrefix(text, "[") && strings.HasSuffix(text, "]") {
 		text = strings.TrimSpace(text[1 : len(text)-1])
+	}
+	if err := checkLocale(text); err != nil {
+		return nil, err
 	}
 	var items []string
 	for part := range strings.SplitSeq(strings.TrimSuffix(text, ","), ",") {
