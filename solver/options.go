@@ -87,9 +87,12 @@ type History struct {
 	// Path is the file. Empty means no history.
 	Path string
 
-	// Key identifies the objective, as [Checkpoint.Key] does. Rows of another key are
-	// used only if two of their queries, when asked again, still give the same values.
+	// Key identifies the objective, as [Checkpoint.Key] does. Rows of another key answer no
+	// query. The file is refused if two of them, when asked again, give other values.
 	Key string
+
+	// Trust has the rows of other keys answer too. Set it if the objective has not changed with its key.
+	Trust bool
 
 	// FromBest starts the run from the best point of the file, if it has one within the
 	// bounds. That moves the start, so it does not go with a checkpoint.

@@ -49,11 +49,15 @@ func poseValid(ctx context.Context, p Problem, o Options) (_ *posed, err error) 
 		s.Pool, s.Evaluate = problem.Local{F: s.Evaluate, Workers: o.Workers}, nil
 	}
 	if o.History.Path != "" {
-		if err := s.record(ctx, o); err != nil {
-			return nil, errors.Join(err, s.close())
-		}
+		err = s.openHistory(o)
 	}
-	if s.Pool, err = s.variables.Round(p.Pool, s.Pool); err != nil {
+	if err == nil {
+		s.Pool, err = s.variables.Round(p.Pool, s.Pool)
+	}
+	if err == nil && s.history != nil {
+		err = s.record(ctx, o)
+	}
+	if err != nil {
 		return nil, errors.Join(err, s.close())
 	}
 	s.rescale()
@@ -88,25 +92,28 @@ func (s *posed) legend() *relay.Legend {
 	return s.variables.Legend(s.Samples > 1 || s.Samples == Online)
 }
 
-// record puts a history between the run and its objective.
-func (s *posed) record(ctx context.Context, o Options) (err error) {
+// openHistory may move the start.
+func (s *posed) openHistory(o Options) (err error) {
 	dimX := len(s.X0)
 	s.history, err = history.Open(o.History.Path, history.Problem{
 		Names: s.variables.Names(), DimX: dimX, Goal: s.goal, Legend: s.legend(), Allows: s.variables.Allows,
-		Objective: fmt.Sprintf("%s with %d in x", o.History.Key, dimX),
+		Objective: fmt.Sprintf("%s with %d in x", o.History.Key, dimX), Trust: o.History.Trust,
 	})
-	if err != nil {
+	if err != nil || !o.History.FromBest {
 		return err
 	}
-	if o.History.FromBest {
-		best, err := s.history.Best(s.WorstSample)
-		if s.fromBest = best != nil; s.fromBest {
-			s.X0, s.Y0 = best[:dimX], best[dimX:]
-			err = s.describe(o)
-		}
-		if err != nil {
-			return err
-		}
+	best, err := s.history.Best(s.WorstSample)
+	if s.fromBest = best != nil; !s.fromBest {
+		return err
+	}
+	s.X0, s.Y0 = best[:dimX], best[dimX:]
+	return s.describe(o)
+}
+
+// record puts the history between the run and its objective.
+func (s *posed) record(ctx context.Context, o Options) error {
+	if err := s.history.CheckDigits(s.variables.Continuous); err != nil {
+		return err
 	}
 	pool := s.asPool(o.Workers)
 	s.F, s.Batch, s.Sweep, s.Pool = nil, nil, nil, s.history.Wrap(pool)
@@ -149,7 +156,7 @@ func (s *posed) recalled() Recalled {
 		return Recalled{}
 	}
 	reused := s.history.Reused()
-	return Recalled{reused.Queries, reused.Failures, s.fromBest}
+	return Recalled{Queries: reused.Queries, Failures: reused.Failures, Start: s.fromBest, Foreign: reused.Foreign}
 }
 
 func (s *posed) close() error {

@@ -78,6 +78,8 @@ type Output struct {
 type Recalled struct {
 	Queries, Failures int64
 	Start             bool
+	// Foreign counts the rows that were left aside, since they have another [History.Key].
+	Foreign int64
 }
 
 // Progress is the state of a run after an iteration. Its fields are those of

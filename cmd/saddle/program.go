@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/saddle/saddle/solver/probe"
 	"github.com/saddle/saddle/solver/program"
 )
 
@@ -116,6 +118,20 @@ func (f *programFlags) load(names program.Names) (err error) {
 	return nil
 }
 
+// checkOutputs refuses a file of the run that lies in a template's folder, where the next run would take it for an edit.
+func (f *programFlags) checkOutputs(outputs ...namedFile) error {
+	for _, template := range f.templates {
+		folder, folderErr := filepath.Abs(template)
+		for _, out := range outputs {
+			path, pathErr := filepath.Abs(out.path)
+			if out.path != "" && cmp.Or(folderErr, pathErr) == nil && strings.HasPrefix(path, folder+string(filepath.Separator)) {
+				return misuse("%s %s lies in the template %s, and so would change it; put it elsewhere", out.flag, out.path, template)
+			}
+		}
+	}
+	return nil
+}
+
 // key identifies a PROGRAM, and how it is asked, to checkpoints and to runs.
 func (f *programFlags) key(command []string) string {
 	key := commandKey(command)
@@ -146,6 +162,14 @@ func (f *programFlags) open(command []string, copies int, log *runLog) (*program
 		o.Stderr = log
 	}
 	return program.New(command, o)
+}
+
+// Digits passes on how a program's templates round the variables.
+func (p meteredPool) Digits() (digits []probe.Digits, known bool) {
+	if rounding, ok := p.pool.(probe.Rounding); ok {
+		return rounding.Digits()
+	}
+	return nil, true
 }
 
 // programArgs accepts only arguments that follow "--", so that no flag of a
@@ -189,7 +213,7 @@ func (l *runLog) warn(message string) { l.say("warning: " + inFlags(message)) }
 func (l *runLog) say(message string) {
 	var erase string
 	if isTerminal(l.w) {
-		erase = eraseLine
+		erase = eraser(l.w)
 	}
 	fmt.Fprintf(l, "%s%s\n", erase, message)
 }

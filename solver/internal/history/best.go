@@ -83,12 +83,13 @@ func (p *Problem) rank(outputs []float64) float64 {
 	return p.value(outputs)
 }
 
-// trials gathers the rows within the bounds, each query once.
+// trials gathers the rows within the bounds, each query once. Those of another objective are
+// good enough to pick a start, if this one has none.
 func (h *File) trials(worstSample bool) (trials []*trial, err error) {
 	byKey, seen, most := map[key]*trial{}, map[key]bool{}, 0
 	_, err = h.problem.read(io.NewSectionReader(h.file, 0, math.MaxInt64), func(r row) {
 		query := keyOf(r.point, r.sample)
-		if !h.problem.succeeded(r) || !h.problem.Allows(r.point) || seen[query] {
+		if !h.problem.succeeded(r) || !h.problem.Allows(r.point) || seen[query] || r.objective != h.objective && h.own > 0 && !h.problem.Trust {
 			return
 		}
 		k, choice := keyOf(r.point, 0), slices.Clip(r.point[h.problem.DimX:])

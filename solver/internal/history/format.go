@@ -137,23 +137,24 @@ func encode(cells []string) []byte {
 }
 
 func (p *Problem) parseRow(cells []string) (r row, err error) {
+	const ifResaved = " (has a spreadsheet saved the file?)"
 	variables, last := len(p.Names), len(p.Names)+1+len(p.outputs())
 	if len(cells) != last+len(lastColumns) {
 		return r, fmt.Errorf("it has %d cells, not %d", len(cells), last+len(lastColumns))
 	}
-	if version := cells[last+2]; version != p.version() {
-		return r, fmt.Errorf("its version is %.20q, and this release reads version %s for such a problem", version, p.version())
+	if version := cells[last+2]; version != "1" && version != "2" {
+		return r, fmt.Errorf("its version is %.20q, and this release reads versions 1 and 2", version)
 	}
 	numbers := make([]float64, last-1)
 	for i, cell := range slices.Concat(cells[:variables], cells[variables+1:last]) {
 		if i < variables && p.Legend.HasWords(i) {
 			numbers[i] = p.valueOfWord(i, cell)
 		} else if numbers[i], err = strconv.ParseFloat(cell, 64); err != nil {
-			return r, fmt.Errorf("%.40q is not a number", cell)
+			return r, fmt.Errorf("%.40q is not a number%s", cell, ifResaved)
 		}
 	}
 	if r.sample, err = strconv.ParseUint(cells[variables], 10, 64); err != nil {
-		return r, fmt.Errorf("%.40q is not a sample", cells[variables])
+		return r, fmt.Errorf("%.40q is not a sample%s", cells[variables], ifResaved)
 	}
 	r.point, r.outputs, r.failure, r.objective = numbers[:variables], numbers[variables:], cells[last], cells[last+1]
 	return r, nil
@@ -197,7 +198,7 @@ func (p *Problem) read(file io.Reader, visit func(row)) (sound extent, err error
 		switch {
 		case number == 1:
 			if err := p.checkHeader(cells); err != nil {
-				return sound, err
+				return sound, cmp.Or(checkSeparators(line), err)
 			}
 		case errors.Is(err, io.EOF): // a blank line
 		default:

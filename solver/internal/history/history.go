@@ -26,6 +26,8 @@ type Problem struct {
 
 	// Objective identifies F, as a command line does.
 	Objective string
+	// Trust has the rows of other objectives answer too.
+	Trust bool
 
 	// Allows reports whether a point, x then y, lies within the run's bounds.
 	Allows func(point []float64) bool
@@ -43,11 +45,12 @@ type File struct {
 	lastSuccess int
 	// F gave one query the same value twice, or two different values.
 	repeated, varied bool
-	// foreign is whether the last row is of another objective, and witnesses are
-	// then the rows by which the two are compared.
-	foreign   bool
+	// witnesses are the rows by which another objective is compared with this one.
 	witnesses []row
-	reused    Reuse
+	// own and foreign count the rows that have a value, of this objective and of others.
+	own, foreign int64
+	census       census
+	reused       Reuse
 
 	mu    sync.Mutex
 	file  *os.File
@@ -57,14 +60,15 @@ type File struct {
 // answers is what earlier runs got for one query.
 type answers struct {
 	values [][]float64
-	given  int // of them, to this run
+	given  int  // of them, to this run
+	own    bool // they are of this objective
 
 	failed   *row // the last failure under this objective, without its point
 	failedAt int
 }
 
-// Reuse counts the queries that a history has answered.
-type Reuse struct{ Queries, Failures int64 }
+// Reuse counts the queries that a history has answered, and the rows that it left aside as another objective's.
+type Reuse struct{ Queries, Failures, Foreign int64 }
 
 // Open reads the history at path, or begins one. A file that is refused is left
 // as it is. The caller must close the result.
@@ -116,27 +120,41 @@ func (h *File) load() (err error) {
 	return err
 }
 
-// remember takes a row of an earlier run.
+// remember takes a row of an earlier run. Two objectives may agree on any number of queries and differ on
+// the next, as when one scenario has been edited, so only the user can vouch for the rows of another.
 func (h *File) remember(number int, r row) {
+	own, succeeded := r.objective == h.objective, h.problem.succeeded(r)
+	switch {
+	case own:
+		h.census.add(r)
+	case !succeeded:
+		return
+	default:
+		if h.foreign++; h.problem.Allows(r.point) {
+			h.witnesses = append(h.witnesses[:min(len(h.witnesses), 1)], r) // the first and the last
+		}
+		if !h.problem.Trust {
+			h.reused.Foreign++
+			return
+		}
+	}
 	k := keyOf(r.point, r.sample)
-	if h.stored[k] == nil {
-		h.stored[k] = &answers{}
+	if h.stored[k] == nil || own && !h.stored[k].own {
+		h.stored[k] = &answers{own: own}
 	}
 	a := h.stored[k]
-	h.foreign = r.objective != h.objective
-	if !h.problem.succeeded(r) {
-		if !h.foreign {
-			a.failed, a.failedAt = &row{outputs: r.outputs, failure: r.failure}, number
-		}
+	switch {
+	case a.own && !own:
 		return
-	}
-	if len(a.values) > 0 {
+	case !succeeded:
+		a.failed, a.failedAt = &row{outputs: r.outputs, failure: r.failure}, number
+		return
+	case len(a.values) > 0:
 		same := same(a.values[0], r.outputs)
 		h.repeated, h.varied = h.repeated || same, h.varied || !same
 	}
-	a.values, h.lastSuccess = append(a.values, r.outputs), number
-	if h.problem.Allows(r.point) {
-		h.witnesses = append(h.witnesses[:min(len(h.witnesses), 1)], r) // the first and the last
+	if a.values, h.lastSuccess = append(a.values, r.outputs), number; own {
+		h.own++
 	}
 }
 

@@ -9,9 +9,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/internal/testkit/pooltest"
 	"github.com/saddle/saddle/solver/internal/problem"
 	"github.com/saddle/saddle/solver/probe"
@@ -85,11 +87,13 @@ func open(t *testing.T, path string, p Problem) *File {
 func run(t *testing.T, path string, p Problem, o *objective, n int) map[int]error {
 	t.Helper()
 	h := open(t, path, p)
-	must(t, h.Verify(t.Context(), o))
+	must(t, errors.Join(h.CheckDigits(exact), h.Verify(t.Context(), o)))
 	failed, err := pooltest.CheckTolerant(t.Context(), t, h.Wrap(o), pooltest.List{N: n, X: 1, Y: len(p.Names) - 1})
 	must(t, errors.Join(err, h.Close()))
 	return failed
 }
+
+func exact(int) (probe.Digits, bool) { return probe.Digits{}, true }
 
 var ab = problemOf("a", "b")
 
@@ -175,7 +179,12 @@ func TestRefusedFilesAreLeftAsTheyAre(t *testing.T) {
 		table("1,2,0,3", "1,x,0,3"):                               `line 3: "x" is not a number`,
 		table("1,2,-1,3"):                                         "not a sample",
 		table("1,2,3"):                                            "6 cells, not 7",
-		strings.Replace(table("1,2,0,3"), ",1\n", ",2\n", 1): `its version is "2"`,
+		strings.Replace(table("1,2,0,3"), ",1\n", ",3\n", 1): `its version is "3"`,
+		strings.ReplaceAll(table("1,2,0,3"), ",", ";"):       "saved again with semicolons",
+		"sep=;\n" + table():                             "semicolons",
+		strings.ReplaceAll(table("1,2,0,3"), ",", "\t"): "saved again with tabs",
+		"\xff\xfea\x00\t\x00":                           "UTF-16",
+		table(`"1,5",2,0,3`, "1,2,0,3"):                 "spreadsheet",
 	} {
 		path := fileWith(t, content)
 		_, err := Open(path, ab)
@@ -203,15 +212,59 @@ func TestAnotherObjectiveMustGiveTheSameValues(t *testing.T) {
 	if must(t, h.Close()); contentOf(t, path) != before {
 		t.Error("the file was changed")
 	}
-	outside := other
-	outside.Allows = func([]float64) bool { return false }
-	h = open(t, path, outside)
-	pooltest.WantError(t, h.Verify(t.Context(), failingAt()), "within the bounds")
-	must(t, h.Close())
 
-	same := failingAt()
-	if failed := run(t, path, other, same, 9); same.calls != 3 || len(failed) > 0 {
-		t.Errorf("%d calls and %v; want two to compare, and one for the old failure", same.calls, failed)
+	other.Trust = true
+	trusted := failingAt()
+	if failed := run(t, fileWith(t, before), other, trusted, 9); trusted.calls != 3 || len(failed) > 0 {
+		t.Errorf("%d calls and %v; want two to compare, and one for the old failure", trusted.calls, failed)
+	}
+}
+
+func TestRowsOfAnotherObjectiveAnswerNothing(t *testing.T) {
+	path := fileWith(t, "")
+	edited := &objective{f: func(x, y []float64, sample uint64) float64 { // in one scenario, which no witness has
+		if sample == 2 {
+			return 77
+		}
+		return pooltest.F(x, y, sample)
+	}}
+	h := open(t, path, ab)
+	must(t, errors.Join(h.Wrap(edited).Evaluate(t.Context(), pooltest.List{N: 4, X: 1, Y: 1}, func(int, float64) {}), h.Close()))
+	other := ab
+	other.Objective = "edited"
+	for _, calls := range []int{2 + 4, 0} {
+		o := failingAt()
+		if run(t, path, other, o, 4); o.calls != calls {
+			t.Errorf("%d calls, want %d", o.calls, calls)
+		}
+	}
+	other.Trust = true // its own rows still come first
+	run(t, path, other, failingAt(), 4)
+	if got := open(t, path, ab).Reused().Foreign; got != 4 {
+		t.Errorf("%d rows are left aside", got)
+	}
+}
+
+func TestRoundedDigitsAreNamed(t *testing.T) {
+	path := fileWith(t, "")
+	run(t, path, ab, failingAt(), 20)
+	whole := contentOf(t, path)
+	run(t, path, ab, failingAt(), 20)
+	for _, format := range []string{"%.15g", "%.6g", "%.5E", "%.4f"} {
+		rows, err := csv.NewReader(strings.NewReader(whole)).ReadAll()
+		must(t, err)
+		var text []byte
+		for _, cells := range rows {
+			for _, i := range []int{0, 1, 3} {
+				if v, err := strconv.ParseFloat(cells[i], 64); err == nil {
+					cells[i] = fmt.Sprintf(format, v)
+				}
+			}
+			text = append(text, encode(cells)...)
+		}
+		h := open(t, fileWith(t, string(text)), ab)
+		pooltest.WantError(t, h.CheckDigits(exact), "rounded to", "spreadsheet")
+		must(t, h.CheckDigits(func(int) (probe.Digits, bool) { return probe.Digits{Significant: 6}, true }))
 	}
 }
 
@@ -273,15 +326,17 @@ func TestARowThatCannotBeWrittenIsAnError(t *testing.T) {
 }
 
 func TestVersion2(t *testing.T) {
-	p, path := problemOf("R", "dR"), fileWith(t, contentOf(t, "testdata/version2.csv"))
+	p, path := problemOf("R", "metal", "dR"), fileWith(t, contentOf(t, "testdata/version2.csv"))
+	p.DimX, p.Trust, p.Legend = 2, true, &relay.Legend{Words: map[int]map[string]float64{1: {"-brass": 0, "steel": 1}}}
+	p.Allows = func(point []float64) bool { return !math.IsNaN(point[1]) } // as any bounds do
 	var err error
 	p.Goal, err = problem.NewGoal([]string{"power", "gain"}, []string{"power"}, nil, []problem.Requirement{{Output: "gain", Lo: 20, Hi: math.Inf(1)}})
 	must(t, err)
 	h, err := Open(path, p)
 	must(t, err)
 	best, err := h.Best(false)
-	r, known := h.recall([]float64{4000, 0.05}, 0)
-	if must(t, errors.Join(err, h.Close())); !slices.Equal(best, []float64{2000, 0.05}) || !known || !slices.Equal(r.outputs, []float64{4.5, 23}) {
+	r, known := h.recall([]float64{4000, 0, 0.05}, 0)
+	if must(t, errors.Join(err, h.Close())); !slices.Equal(best, []float64{2000, 1, 0.05}) || !known || !slices.Equal(r.outputs, []float64{4.5, 23}) {
 		t.Errorf("the best is %v, and the last row is %v", best, r)
 	}
 	slices.Reverse(p.Goal.Outputs)

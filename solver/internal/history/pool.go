@@ -3,7 +3,6 @@ package history
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -99,16 +98,13 @@ func (p part) Len() int { return len(p.places) }
 
 func (p part) Point(i int, x, y []float64) uint64 { return p.List.Point(p.places[i], x, y) }
 
-// Verify makes sure that a history that was written under another objective, such
-// as another command line, holds values of this one. It asks pool again for the
-// first and the last of its queries within the bounds. Otherwise it does nothing.
+// Verify refuses a history that plainly holds the values of something else. It asks pool again for the first
+// and the last query within the bounds that another objective, such as another command line, has left.
+// It does so before this objective adds its first row, and whenever those rows are to be trusted.
 func (h *File) Verify(ctx context.Context, pool probe.Pool) error {
 	const changed = "it was written with another command line or template"
-	if !h.foreign || h.lastSuccess == 0 {
+	if len(h.witnesses) == 0 || h.own > 0 && !h.problem.Trust {
 		return nil
-	}
-	if len(h.witnesses) == 0 {
-		return h.describe(errors.New(changed + ", and has no query within the bounds to compare; name another file"))
 	}
 	now, causes := make([][]float64, len(h.witnesses)), make([]error, len(h.witnesses))
 	request := relay.Request{List: rows{h.witnesses, h.problem.DimX}, Outputs: h.problem.Goal.Outputs, Answer: func(i int, outputs []float64) { now[i] = slices.Clone(outputs) }}

@@ -63,7 +63,7 @@ func (v Variables) learn(pool probe.Rounding) (known bool, err error) {
 func (s *Side) setDigits(all []probe.Digits) error {
 	for i, d := range all {
 		lo, hi := s.limits(i)
-		if s.described != nil && s.described[i].Values != nil {
+		if s.isListed(i) {
 			v := s.described[i]
 			if k := slices.IndexFunc(v.Values, func(value float64) bool { return lo <= value && value <= hi && digits.Round(d, value) != value }); k >= 0 && v.Words == nil && digits.Coarse(d) {
 				return fmt.Errorf("%s has the listed value %v, which its format would write as %v; give it more digits", s.name(i), v.Values[k], digits.Round(d, v.Values[k]))
@@ -101,6 +101,25 @@ func (s *Side) round(v []float64) {
 	}
 }
 
+// Continuous returns the digits of a coordinate, which counts through x and y, unless it is listed or they are not yet known.
+func (v Variables) Continuous(i int) (d probe.Digits, known bool) {
+	s, i := v.locate(i)
+	all := s.rounding.digits.Load()
+	if all != nil {
+		d = (*all)[i]
+	}
+	return d, !s.isListed(i) && (all != nil || !s.rounding.expected)
+}
+
+func (v Variables) locate(i int) (*Side, int) {
+	if i < len(v.X.Start) {
+		return v.X, i
+	}
+	return v.Y, i - len(v.X.Start)
+}
+
+func (s *Side) isListed(i int) bool { return s.described != nil && s.described[i].Values != nil }
+
 // Coarse reports whether the format of some variable leaves it so few digits that a method must allow for them.
 func (v Variables) Coarse() bool {
 	return v.X != nil && (v.X.rounding.coarse.Load() || v.Y.rounding.coarse.Load())
@@ -109,10 +128,7 @@ func (v Variables) Coarse() bool {
 // Written returns what a value of a coordinate, which counts through x and y, is rounded to, and
 // the step from there to a neighbour. All are in the method's units. The step is 0 unless the coordinate is coarse.
 func (v Variables) Written(i int, u float64) (at, step float64) {
-	s := v.X
-	if i >= len(s.Start) {
-		s, i = v.Y, i-len(s.Start)
-	}
+	s, i := v.locate(i)
 	all := s.rounding.digits.Load()
 	if all == nil || !digits.Coarse((*all)[i]) {
 		return u, 0
