@@ -77,7 +77,11 @@ func TestWorkspaceThatGitDoesNotHold(t *testing.T) {
 
 	const behindALink = "go 1.26\n\nuse ..\n\nuse ../moved\n"
 	p.write(".local/go.work", behindALink)
-	t.Setenv("GOWORK", filepath.Join(p.dir, ".local", "go.work"))
+	link := filepath.Join(elsewhere.dir, "link")
+	if err := os.Symlink(p.dir, link); err != nil {
+		t.Skip(err)
+	}
+	t.Setenv("GOWORK", filepath.Join(link, ".local", "go.work"))
 	expect(t, p.counts(exitRegression), slowerLib)
 	if text := read(t, p.dir, ".local", "go.work"); text != behindALink {
 		t.Errorf("the user's workspace became\n%s", text)

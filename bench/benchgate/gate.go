@@ -110,13 +110,14 @@ func (g *gate) checkOut(ctx context.Context, scratch string) (s *sides, err erro
 		return nil, err
 	}
 	s, work := new(sides), g.repo.workTree()
+	if s.workspace, err = findWorkspace(ctx, work); err != nil {
+		return nil, err
+	}
+	work.workspace = s.workspace // git spells the work tree without links, and GOWORK may not
 	if s.patterns, err = work.folderPatterns(ctx, g.options); err != nil {
 		return nil, err
 	}
 	if s.inputs[head], err = work.inputs(ctx, g.options, s.patterns); err != nil {
-		return nil, err
-	}
-	if s.workspace, err = findWorkspace(ctx, work); err != nil {
 		return nil, err
 	}
 	if s.visible, err = g.repo.visibleFiles(ctx); err != nil {
