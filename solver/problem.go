@@ -102,6 +102,10 @@ type Variable struct {
 
 	// Words, if not nil, has a word for each of Values. Programs, templates and the history get it in place of the number.
 	Words []string
+
+	// Sigma, if positive, makes a variable of y normal in [Analyze], with this standard deviation about its
+	// start, and cut off at its bounds. Where it has no bound, the worst case is sought within three Sigma.
+	Sigma float64
 }
 
 // Requirement is a bound on an output. [AtMost], [AtLeast] and [EqualTo] make one.
