@@ -38,7 +38,7 @@ func (r savedRun) start(checkpoint string, flags ...string) *process {
 func (r savedRun) resumes(checkpoint string) {
 	r.t.Helper()
 	resumed := r.start(checkpoint).wait().want(r.t, exitResult, "resuming").stdout
-	if uncut := saddle(r.t, "", solveLine(savedProblem, objective)...).want(r.t, exitResult).stdout; resumed != uncut {
+	if uncut := saddle(r.t, "", solveLine(savedProblem, objective)...).want(r.t, exitResult).stdout; withoutAsked(resumed) != withoutAsked(uncut) {
 		r.t.Errorf("resumed: %suncut:   %s", resumed, uncut)
 	}
 	if files := r.files(); !slices.Equal(files, []string{"run.ckpt"}) {

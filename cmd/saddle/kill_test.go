@@ -112,7 +112,7 @@ func TestSolveResumesAfterSIGKILL(t *testing.T) {
 				start().signalAt(t, tally, moment, os.Kill).want(t, -1)
 			}
 			before := pooltest.Tally(tally)
-			if resumed := start().wait().want(t, exitResult).stdout; resumed != uncut {
+			if resumed := start().wait().want(t, exitResult).stdout; withoutAsked(resumed) != withoutAsked(uncut) {
 				t.Errorf("resumed: %suncut:   %s", resumed, uncut)
 			}
 			last := pooltest.Tally(tally) - before
@@ -135,7 +135,7 @@ func TestSolveInterrupted(t *testing.T) {
 		t.Errorf("got %+v, and on stderr %s", r, o.stderr)
 	}
 	uncut := saddle(t, "", solveLine(killedProblem, objective)...).want(t, exitResult).stdout
-	if resumed := launch(t, args...).wait().want(t, exitResult).stdout; resumed != uncut {
+	if resumed := launch(t, args...).wait().want(t, exitResult).stdout; withoutAsked(resumed) != withoutAsked(uncut) {
 		t.Errorf("resumed: %suncut:   %s", resumed, uncut)
 	}
 	// Only the few queries that the copies had in hand are made twice.
@@ -197,7 +197,7 @@ func TestSolveOutlastsAWorkerAndTheServer(t *testing.T) {
 	server.Stop()
 	server.Start()
 
-	if remote := solve.wait().want(t, exitResult, "lost the NATS server", "is back").stdout; remote != local {
+	if remote := solve.wait().want(t, exitResult, "lost the NATS server", "is back").stdout; withoutAsked(remote) != withoutAsked(local) {
 		t.Errorf("remote: %slocal:  %s", remote, local)
 	}
 	if streams, _ := server.Leftovers(); streams != 0 {

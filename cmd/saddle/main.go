@@ -19,6 +19,7 @@ func commands() []*cobra.Command {
 		trainCommand(),
 		predictCommand(),
 		solveCommand(),
+		analyzeCommand(),
 		workerCommand(),
 		compareCommand(),
 		infoCommand(),
@@ -60,9 +61,11 @@ The exit code is 0 on a result, 1 on failure and 2 on misuse.`,
 	begun := false
 	for _, cmd := range commands() {
 		work := cmd.RunE
-		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		cmd.RunE = func(cmd *cobra.Command, rest []string) error {
 			begun = true
-			return work(cmd, args)
+			warnOfRepeats(cmd, args)
+			noteTexts(cmd, args)
+			return work(cmd, rest)
 		}
 		root.AddCommand(cmd)
 	}

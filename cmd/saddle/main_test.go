@@ -34,6 +34,12 @@ func (o outcome) want(t *testing.T, code int, parts ...string) outcome {
 	return o
 }
 
+// withoutAsked cuts a JSON result before what was asked, which has the command.
+func withoutAsked(result string) string {
+	before, _, _ := strings.Cut(result, `"asked":`)
+	return before
+}
+
 func TestFrame(t *testing.T) {
 	saddle(t, "").want(t, exitResult, "Available Commands")
 	saddle(t, "", "--version").want(t, exitResult, "saddle "+buildVersion())

@@ -96,7 +96,7 @@ func (o *outage) finish() string {
 	defer time.AfterFunc(2*time.Minute, func() { _ = o.solve.Process.Kill() }).Stop()
 	remote := o.solve.wait().want(o.t, exitResult)
 	o.workers[len(o.workers)-1].signalAt(o.t, o.tally, 0, os.Interrupt)
-	if local := saddle(o.t, "", solveLine(outageProblem, objective)...).want(o.t, exitResult); remote.stdout != local.stdout {
+	if local := saddle(o.t, "", solveLine(outageProblem, objective)...).want(o.t, exitResult); withoutAsked(remote.stdout) != withoutAsked(local.stdout) {
 		o.t.Errorf("remote: %slocal:  %s", remote.stdout, local.stdout)
 	}
 	return remote.stderr

@@ -117,7 +117,7 @@ for line in sys.stdin:
 	url := natstest.New(t, "").URL
 	worker := launch(t, append([]string{"worker", "--nats", url, "--workers", "2", "--"}, crashing...)...)
 	remote := saddle(t, "", solveLine(problem, nil, "--nats", url)...).want(t, exitResult).stdout
-	if local := saddle(t, "", solveLine(problem, crashing)...).want(t, exitResult).stdout; remote != local {
+	if local := saddle(t, "", solveLine(problem, crashing)...).want(t, exitResult).stdout; withoutAsked(remote) != withoutAsked(local) {
 		t.Errorf("remote: %slocal:  %s", remote, local)
 	}
 	_ = worker.Process.Kill()

@@ -88,6 +88,7 @@ func TestPromisedJSONFields(t *testing.T) {
 		{"solve", solveLine("--x0 0,0 --y0 0,0", program)},
 		{"solve(outputs)", solveLine("--x0 0,0 --y0 0,0 --y-bounds 0:2 --minimize f --require f>=3", program)},
 		{"solve(no y)", solveLine("--x0 0,0", program)},
+		{"analyze", analyzeLine("--json --x0 0 --y0 0 --y-bounds 0:2 --require f>=0 --yield 5", program)},
 		{"solve(no estimate)", solveLine("--x0 0,0 --y0 0,0 --samples 2 --max-queries 1", program)},
 	} {
 		stdout := saddle(t, "", report.args...).want(t, exitResult).stdout

@@ -113,7 +113,7 @@ func TestAResumedRunAsksForNoFailureAgain(t *testing.T) {
 		saddle(t, "", solveLine("--x0 9 --max-queries "+fmt.Sprint(budget), program, "--checkpoint", filepath.Join(dir, "run.ckpt"))...).want(t, exitResult)
 	}
 	resumed := saddle(t, "", solveLine("--x0 9", program, "--checkpoint", filepath.Join(dir, "run.ckpt"))...).want(t, exitResult).stdout
-	if both := contentOf(t, crashes); resumed != uncut || len(both) != 2*len(once) {
+	if both := contentOf(t, crashes); withoutAsked(resumed) != withoutAsked(uncut) || len(both) != 2*len(once) {
 		t.Errorf("resumed: %suncut:   %sThe crashes of both:\n%s", resumed, uncut, both)
 	}
 }

@@ -256,9 +256,11 @@ func (r *finishedRun) outcome() string {
 }
 
 // summarise writes one line on how the run went.
-func (r *finishedRun) summarise(w io.Writer) {
+func (r *finishedRun) summarise(w io.Writer) { r.summariseAs(w, r.outcome()) }
+
+func (r *finishedRun) summariseAs(w io.Writer, outcome string) {
 	o := r.flags.options
-	fmt.Fprintf(w, "%s, in %s on the %s backend\n", r.outcome(), max(r.elapsed, time.Millisecond).Round(time.Millisecond), kernels.Backend())
+	fmt.Fprintf(w, "%s, in %s on the %s backend\n", outcome, max(r.elapsed, time.Millisecond).Round(time.Millisecond), kernels.Backend())
 	if r.Stop == solver.StopCanceled && o.Checkpoint.Path != "" {
 		fmt.Fprintf(w, "the same command resumes from %s\n", o.Checkpoint.Path)
 	}

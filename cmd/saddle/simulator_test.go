@@ -138,7 +138,7 @@ func TestATighterTolerancePaysOnlyForNewQueries(t *testing.T) {
 	}
 
 	again := saddle(t, "", solveLine(flags+"1e-7", program, "--history", history)...).want(t, exitResult, "answered")
-	if fresh := saddle(t, "", solveLine(flags+"1e-7", objective)...).stdout; again.stdout != fresh {
+	if fresh := saddle(t, "", solveLine(flags+"1e-7", objective)...).stdout; withoutAsked(again.stdout) != withoutAsked(fresh) {
 		t.Errorf("with the history: %swithout:          %s", again.stdout, fresh)
 	}
 	all, tight := rowsOf(t, history)[1:], parseSolved(t, again.stdout)
@@ -179,7 +179,7 @@ func TestHistorySurvivesKills(t *testing.T) {
 		for k := range int64(kills) {
 			launch(t, args...).signalAt(t, tally, (k+1)*total/(2*kills), os.Kill).want(t, -1)
 		}
-		if got := launch(t, args...).wait().want(t, exitResult).stdout; got != uncut {
+		if got := launch(t, args...).wait().want(t, exitResult).stdout; withoutAsked(got) != withoutAsked(uncut) {
 			t.Errorf("killed: %suncut:  %s", got, uncut)
 		}
 		// A kill loses the few queries that the copy has in hand.
@@ -214,7 +214,7 @@ func TestWorkersFillTemplates(t *testing.T) {
 
 	url := natstest.New(t, "").URL
 	launch(t, slices.Concat([]string{"worker", "--nats", url, "--workers", "2"}, objective, []string{"--"}, awk(t, deck))...)
-	if remote := saddle(t, "", solveLine(problem+" --x-names R,V --nats "+url, nil)...).want(t, exitResult).stdout; remote != local {
+	if remote := saddle(t, "", solveLine(problem+" --x-names R,V --nats "+url, nil)...).want(t, exitResult).stdout; withoutAsked(remote) != withoutAsked(local) {
 		t.Errorf("remote: %slocal:  %s", remote, local)
 	}
 	swapped := slices.Concat(objective, []string{"--x-names", "V,R", "--nats", url})

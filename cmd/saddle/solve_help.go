@@ -26,10 +26,14 @@ says how far y was checked. That is evidence, not proof, and x is a local minimu
 (--starts looks for others). A query that crashes, times out or gives no number is
 tried once more, and the run then steps around it.
 
+A PROBLEM.toml has a line for each variable, the command, and any of these flags as
+keys; those of the command line override it. "saddle analyze" signs off the result.
+
 A LIST has commas between its items, or is @FILE. Bounds are one LO:HI for all
 coordinates or a LIST of them, with an empty side left open; or the word simplex.`
 
-const solveExamples = `  saddle solve --x0 1,2 --y0 0 -- python3 examples/quadratic.py
+const solveExamples = `  saddle solve examples/amplifier/amplifier.toml --result amplifier.json
+  saddle solve --x0 1,2 --y0 0 -- python3 examples/quadratic.py
   saddle solve --x-names R --x0 1e4 --x-log R --y-names dR --y0 0 --y-bounds -0.05:0.05 \
       --template amp.cir --match 'cost = (\S+)' --history amp.csv -- ngspice -b amp.cir
   saddle solve --x-names R --x0 1e4 --y-names dR --y0 0 --y-bounds -0.05:0.05 \

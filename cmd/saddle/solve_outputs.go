@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"text/tabwriter"
 
@@ -47,23 +48,31 @@ func (s solution) standing(o solver.Output) string {
 	return ""
 }
 
+// formatMargin writes three digits, or all those of a whole number that is short.
+func formatMargin(margin float64) string {
+	if size := math.Abs(margin); 100 <= size && size < 1e7 {
+		return fmt.Sprintf("%.0f", margin)
+	}
+	return fmt.Sprintf("%.3g", margin)
+}
+
 // outputRows returns a table of the outputs, with its head.
 func (s solution) outputRows() [][]string {
 	rows := [][]string{{"output", "wanted", "worst", "margin", ""}}
 	for _, o := range s.Outputs {
 		margin := ""
 		if o.Required {
-			margin = fmt.Sprintf("%.3g", o.Margin)
+			margin = formatMargin(o.Margin)
 		}
 		rows = append(rows, []string{o.Name, s.goal.wanted(o.Name), fmt.Sprintf("%.7g", o.Worst), margin, s.standing(o)})
 	}
 	return rows
 }
 
-// listOutputs writes that table, with the corner of each output beside it.
-func (s solution) listOutputs(b *strings.Builder) {
+// listOutputs writes such a table, with the corner of each output beside it.
+func (s solution) listOutputs(b *strings.Builder, rows [][]string) {
 	table := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
-	for i, row := range s.outputRows() {
+	for i, row := range rows {
 		if i == 0 {
 			row = append(row, s.cornerHead()...)
 		} else {
@@ -90,7 +99,7 @@ func (s solution) infeasibility() string {
 	var broken, conflicting []string
 	for _, o := range s.Outputs {
 		if o.Margin < 0 {
-			broken = append(broken, fmt.Sprintf("%s by %.3g", o.Name, -o.Margin))
+			broken = append(broken, o.Name+" by "+formatMargin(-o.Margin))
 		}
 		if o.Binding && s.Stop == solver.StopInfeasible {
 			conflicting = append(conflicting, o.Name+" "+strings.Join(s.goal.bounds(o.Name), ", "))

@@ -19,11 +19,10 @@ type solution struct {
 
 // solveReport is the --json result of solve.
 type solveReport struct {
-	X     []float64 `json:"x"`
+	designReport
 	Y     []float64 `json:"y"`
 	Value *float64  `json:"value"`
 	runReport
-	XNames     []string       `json:"x_names"`
 	YNames     []string       `json:"y_names"`
 	WorstCases []caseReport   `json:"worst_cases"`
 	Audit      *auditReport   `json:"audit"`
@@ -33,6 +32,7 @@ type solveReport struct {
 	Kink       bool           `json:"kink"`
 	Feasible   bool           `json:"feasible"`
 	Outputs    []outputReport `json:"outputs"`
+	provenance
 }
 
 type caseReport struct {
@@ -52,12 +52,12 @@ type auditReport struct {
 // orEmpty keeps a list from being null in JSON.
 func orEmpty[T any](list []T) []T { return append([]T{}, list...) }
 
-func (s solution) report(run runReport) solveReport {
+func (s solution) report(run runReport, origin provenance) solveReport {
 	r := solveReport{
-		X: s.X, Y: orEmpty(s.Y), Value: finite(valueIf(s.HasValue, s.Value)), runReport: run,
-		XNames: s.variables.x.names, YNames: orEmpty(s.variables.y.names), WorstCases: []caseReport{},
+		designReport: designOf(&s.variables.x, s.X), Y: orEmpty(s.Y), Value: finite(valueIf(s.HasValue, s.Value)), runReport: run,
+		YNames: orEmpty(s.variables.y.names), WorstCases: []caseReport{},
 		Failures: s.Failures, NoEffect: orEmpty(s.noEffect()), Noise: s.Noise, Kink: s.Kink,
-		Feasible: s.Feasible, Outputs: s.outputReports(),
+		Feasible: s.Feasible, Outputs: s.outputReports(), Audit: s.auditReport(), provenance: origin,
 	}
 	for _, c := range s.WorstCases {
 		entry := caseReport{Y: orEmpty(c.Y), Value: finite(c.Value)}
@@ -66,10 +66,14 @@ func (s solution) report(run runReport) solveReport {
 		}
 		r.WorstCases = append(r.WorstCases, entry)
 	}
-	if a := s.Audit; a.String() != "" {
-		r.Audit = &auditReport{a.Done, a.Queries, a.Ascents, a.Maxima, a.Unchecked}
-	}
 	return r
+}
+
+func (s solution) auditReport() *auditReport {
+	if a := s.Audit; a.String() != "" {
+		return &auditReport{a.Done, a.Queries, a.Ascents, a.Maxima, a.Unchecked}
+	}
+	return nil
 }
 
 // noEffect returns the names of the variables that had no effect.
@@ -84,14 +88,16 @@ func (s solution) noEffect() (names []string) {
 // labelWidth is the column at which the figures of a text report begin.
 const labelWidth = 14
 
+func writeField(b *strings.Builder, label, text string) {
+	fmt.Fprintf(b, "%-*s%s\n", labelWidth, label, text)
+}
+
 // print writes the solution as text. Its lines for x and y are in the form that
 // --x0 takes.
 func (s solution) print(w io.Writer) error {
 	var b strings.Builder
-	field := func(label, format string, args ...any) {
-		fmt.Fprintf(&b, "%-*s%s\n", labelWidth, label, fmt.Sprintf(format, args...))
-	}
-	field("x", "%s", formatList(s.X))
+	field := func(label, format string, args ...any) { writeField(&b, label, fmt.Sprintf(format, args...)) }
+	field("x", "%s", s.variables.x.format(s.X))
 	listNamed(&b, &s.variables.x, s.X)
 	if len(s.Y) > 0 {
 		field("y", "%s", formatList(s.Y))
@@ -111,7 +117,7 @@ func (s solution) print(w io.Writer) error {
 	}
 	if len(s.Outputs) > 0 {
 		field("outputs", "%d", len(s.Outputs))
-		s.listOutputs(&b)
+		s.listOutputs(&b, s.outputRows())
 	}
 	if n := len(s.WorstCases); n > 1 || n > 0 && s.worstSample {
 		field("worst cases", "%d", n)
@@ -138,13 +144,14 @@ func listNamed(b *strings.Builder, s *side, values []float64) {
 	table := tabwriter.NewWriter(b, labelWidth, 0, 2, ' ', 0)
 	for i, value := range values {
 		var note string
-		switch lo, hi := s.bounds(i); value {
-		case lo:
+		switch lo, hi := s.bounds(i); {
+		case s.word(i, value) != "" || lo == hi && s.values[i] != nil:
+		case value == lo:
 			note = "\tat its lower bound"
-		case hi:
+		case value == hi:
 			note = "\tat its upper bound"
 		}
-		fmt.Fprintf(table, "  %s\t%.7g%s\n", s.names[i], value, note)
+		fmt.Fprintf(table, "  %s\t%s%s\n", s.names[i], s.show(i, value), note)
 	}
 	_ = table.Flush() // a builder takes anything
 }

@@ -72,12 +72,20 @@ type band struct {
 
 // Save draws the run to a file, as [Figure.Save] does.
 func (r *Run) Save(path string) error {
-	bands := []band{heading(clip(r.Title, 120))}
-	for _, text := range r.Notes {
+	return saveBands(path, slices.Concat(titleBands(r.Title, r.Notes), r.caseTable("the worst case of each output", "outputs", r.OutputColumns, r.Outputs),
+		[]band{gridBand(Figure{r.convergence()}, 3, panelHeight)}, r.paths("x", r.X), r.paths("y", r.Y), r.worstCases()))
+}
+
+func titleBands(title string, notes []string) []band {
+	bands := []band{heading(clip(title, 120))}
+	for _, text := range notes {
 		bands = append(bands, line(clip(text, 180), 10, noteHeight))
 	}
-	bands = slices.Concat(bands, r.caseTable("the worst case of each output", "outputs", r.OutputColumns, r.Outputs), []band{gridBand(Figure{r.convergence()}, 3, panelHeight)},
-		r.paths("x", r.X), r.paths("y", r.Y), r.worstCases())
+	return bands
+}
+
+// saveBands draws them from the top down.
+func saveBands(path string, bands []band) error {
 	height := margin
 	for _, b := range bands {
 		height += b.height
