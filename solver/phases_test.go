@@ -24,6 +24,7 @@ func forEachPhase(t *testing.T, test func(t *testing.T, p solver.Problem, o solv
 		}, 0, 0)
 	}
 	failingY := scalar(func(x, y float64) float64 { return square(x-1) + y + 0*math.Sqrt(3-float64(x*y)) }, 4, 0.5)
+	infiniteY := scalar(func(x, y float64) float64 { return square(x-4) + 1/max(3-float64(x*y), 0) }, 4, 0.5)
 	rounded := tolerances(1)
 	rounded.F = func(x, y []float64, _ uint64) float64 { return known.Round(square(x[0]+y[0]), 5) }
 	for _, c := range []struct {
@@ -42,6 +43,9 @@ func forEachPhase(t *testing.T, test func(t *testing.T, p solver.Problem, o solv
 		{"wall", walled(math.NaN()), solver.Options{}},
 		{"cliff", walled(1e6), solver.Options{}},
 		{"failing y", failingY, solver.Options{}},
+		{"infinite y", infiniteY, solver.Options{}},
+		{"saddle", plain(func(x []float64) float64 { return square(x[0]*x[1]-1) + square(x[0]-x[1])/100 }, 0, 0), solver.Options{}},
+		{"ravine", plain(func(x []float64) float64 { return 30*math.Abs(x[1]-square(x[0])) + square(x[0]-1) }, -1, 1), solver.Options{}},
 		{"scenarios", circle(30), solver.Options{}},
 		{"scenarios with y", circleWithPlay(3), solver.Options{}},
 		{"starts", inWells(true), solver.Options{Starts: 3}},
@@ -163,7 +167,7 @@ func TestFewQueriesAreRepeats(t *testing.T) {
 		p.F = func(x, y []float64, sample uint64) float64 {
 			value, query := f(x, y, sample), fmt.Sprintf("%b %b %d", x, y, sample)
 			// A failure has its retry.
-			if asked[query] && !math.IsNaN(value) {
+			if asked[query] && value-value == 0 {
 				repeats++
 			}
 			asked[query] = true

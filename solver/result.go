@@ -11,6 +11,7 @@ import (
 // Result is the outcome of a run. When Solve fails after it has begun, the
 // result still holds the last good point.
 type Result struct {
+	// If a run of auto is cut short, X is the best of the points at which it has searched y.
 	X, Y []float64
 
 	// Value is the latest estimate of the objective, and Stationarity that of the norm of
@@ -30,6 +31,12 @@ type Result struct {
 	// X. The first is Y. Audit says how far it looked for others.
 	WorstCases []WorstCase
 	Audit      Audit
+
+	// Start is what auto found at X0, to compare the result with.
+	Start Start
+	// Gaining reports that a limit or the context has ended a run of auto whose value was still changing:
+	// by 0.1% within the last quarter of its queries.
+	Gaining bool
 
 	// Failures counts the points at which F had no value after a retry, and
 	// LastFailure describes the latest.
@@ -53,6 +60,13 @@ type Result struct {
 	// Converged reports whether Stop is StopConverged.
 	Converged bool
 	Stop      Stop
+}
+
+// Start is the worst case that was found at the start of a run. That is not audited, so the true one may be worse.
+type Start struct {
+	// Value is infinite if F was, at some y.
+	Value              float64
+	HasValue, Feasible bool
 }
 
 // Output is the worst case of one output at the result's x.
@@ -135,11 +149,14 @@ func resultOf(r *run.Run, stop run.Stop, p *posed, o Options) Result {
 		X: slices.Clone(now.X), Y: slices.Clone(now.Y),
 		Value: now.Value, Stationarity: r.Stationarity, HasValue: now.HasValue, Feasible: now.Feasible, Outputs: now.Outputs,
 		Audit: Audit(found.Audit).explained(p, o), Failures: failures.Count,
-		NoEffect: found.NoEffect, Noise: found.Noise, Kink: found.Kink,
+		NoEffect: found.NoEffect, Noise: found.Noise, Kink: found.Kink, Gaining: found.Gaining,
 		Queries: r.Queries(), Iterations: r.Iterations, Recalled: now.Recalled, Stop: Stop(stop),
 	}
 	if stop != run.Failed && stop != run.Canceled && (p.variables.X.RanOff(res.X) || p.variables.Y.RanOff(res.Y)) {
 		res.Stop = StopUnbounded
+	}
+	if start := found.Start; start != nil {
+		res.Start = Start{p.goal.Restored(start.Value), true, start.Breach == 0 || !p.goal.HasRequirements()}
 	}
 	res.Converged = res.Stop == StopConverged
 	for _, c := range found.Cases {

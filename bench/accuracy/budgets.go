@@ -25,34 +25,27 @@ type cutProblem struct {
 	optimum float64
 }
 
-var groupNames = []string{"family D and the filter", "others", "many maxima in y"}
+var groupNames = []string{"family D", "the filter", "the worst-case suite"}
 
-func groupOf(name string) string {
-	switch name {
-	case "filter":
-		return groupNames[0]
-	case "line for a wave", "nine hills", "egg box":
-		return groupNames[2]
-	}
-	return groupNames[1]
-}
-
-func cutProblems(heldOut bool) (groups map[string][]cutProblem) {
-	groups = map[string][]cutProblem{}
-	suite := worst.Suite()
+// cutProblems returns the small problems of each group.
+func cutProblems(heldOut bool) (groups [3][]cutProblem) {
+	suite, papers := worst.Suite(), published.All()
 	if heldOut {
-		suite = worst.HeldOut()
+		suite, papers = worst.HeldOut(), published.HeldOut()
 	}
-	for _, p := range suite {
-		if posed, _ := p.Pose(0); len(posed.X0) <= mostBudgetX && len(posed.Y0) > 0 && len(posed.Y0) <= mostBudgetY && posed.Samples <= 1 && p.Starts == 0 {
-			group := groupOf(p.Name)
-			groups[group] = append(groups[group], cutProblem{p.Name, p.Pose, p.Phi, p.Optimum})
+	for _, p := range papers {
+		if p.Family == "D" {
+			phi := func(x []float64) float64 { value, _, _ := p.Truth(x); return value }
+			groups[0] = append(groups[0], cutProblem{p.Name, p.Pose, phi, p.Optimum})
 		}
 	}
-	for _, p := range published.All() {
-		if p.Family == "D" && !heldOut {
-			phi := func(x []float64) float64 { value, _, _ := p.Truth(x); return value }
-			groups[groupNames[0]] = append(groups[groupNames[0]], cutProblem{p.Name, p.Pose, phi, p.Optimum})
+	for _, p := range suite {
+		group := 2
+		if p.Name == "filter" {
+			group = 1
+		}
+		if posed, _ := p.Pose(0); len(posed.X0) <= mostBudgetX && len(posed.Y0) > 0 && len(posed.Y0) <= mostBudgetY && posed.Samples <= 1 && p.Starts == 0 {
+			groups[group] = append(groups[group], cutProblem{p.Name, p.Pose, p.Phi, p.Optimum})
 		}
 	}
 	return groups
@@ -99,10 +92,10 @@ func budgetsCommand(flags *flag.FlagSet) func() error {
 	return func() error {
 		header("problems", "budget", "runs", "worse than the start", "understated", "within 1e-3")
 		groups := cutProblems(*heldOut)
-		for _, group := range groupNames {
+		for k, group := range groupNames {
 			for _, budget := range []int64{60, 100, 200, 300} {
 				var all cuts
-				for _, p := range groups[group] {
+				for _, p := range groups[k] {
 					var one cuts
 					for seed := uint64(0); seed < *starts && pick.MatchString(p.name); seed++ {
 						if err := one.add(p, seed, budget, *verbose); err != nil {

@@ -32,7 +32,14 @@ type solveReport struct {
 	Kink       bool           `json:"kink"`
 	Feasible   bool           `json:"feasible"`
 	Outputs    []outputReport `json:"outputs"`
+	Start      *startReport   `json:"start"`
+	Gaining    bool           `json:"gaining"`
 	provenance
+}
+
+type startReport struct {
+	Value    *float64 `json:"value"`
+	Feasible bool     `json:"feasible"`
 }
 
 type caseReport struct {
@@ -58,6 +65,9 @@ func (s solution) report(run runReport, origin provenance) solveReport {
 		YNames: orEmpty(s.variables.y.names), WorstCases: []caseReport{},
 		Failures: s.Failures, NoEffect: orEmpty(s.noEffect()), Noise: s.Noise, Kink: s.Kink,
 		Feasible: s.Feasible, Outputs: s.outputReports(), Audit: s.auditReport(), provenance: origin,
+	}
+	if r.Gaining = s.Gaining; s.Start.HasValue {
+		r.Start = &startReport{finite(s.Start.Value), s.Start.Feasible}
 	}
 	for _, c := range s.WorstCases {
 		entry := caseReport{Y: orEmpty(c.Y), Value: finite(c.Value)}
@@ -106,6 +116,12 @@ func (s solution) print(w io.Writer) error {
 	if s.HasValue {
 		field("value", "%.10g", s.Value)
 	}
+	if s.Start.HasValue {
+		field("at the start", "%s", s.atTheStart())
+	}
+	if progress := s.progress(); progress != "" {
+		field("progress", "%s", progress)
+	}
 	if finite(s.Stationarity) != nil {
 		field("stationarity", "%.2g", s.Stationarity)
 	}
@@ -134,6 +150,28 @@ func (s solution) print(w io.Writer) error {
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+func (s solution) atTheStart() string {
+	text := fmt.Sprintf("%.7g", s.Start.Value)
+	if s.Audit.String() != "" && finite(s.Start.Value) != nil {
+		text += " or worse"
+	}
+	if !s.Start.Feasible {
+		text += ", and not feasible"
+	}
+	return text
+}
+
+// progress says whether a run that was cut short is worth going on with.
+func (s solution) progress() string {
+	switch cutShort := s.Stop == solver.StopBudget || s.Stop == solver.StopTime || s.Stop == solver.StopCanceled; {
+	case s.Gaining:
+		return "still gaining when the run ended, so more queries should help"
+	case cutShort && s.Start.HasValue:
+		return "the value had settled to 0.1% when the run ended"
+	}
+	return ""
 }
 
 // listNamed writes a line for each variable of a side that has the user's names.

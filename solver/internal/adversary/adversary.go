@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/noise"
@@ -53,6 +54,12 @@ type Adversary struct {
 // New returns an adversary whose ascents begin with what the given one has learned.
 func New(p Problem, f *objective.Func, ascent *Ascent, nonsmooth Minimizer, key func() uint64) *Adversary {
 	return &Adversary{problem: p, f: f, ascent: ascent, nonsmooth: nonsmooth, key: key}
+}
+
+// Reach returns the bounds within which a search from y looks.
+func (a *Adversary) Reach(y []float64) convex.Box {
+	within := region.Around(a.problem.Y.Set, y, openReach)
+	return convex.NewBox(within.Lo, within.Hi)
 }
 
 func (a *Adversary) level() *noise.Level { return &a.ascent.Planner.Diff().Noise }

@@ -62,7 +62,9 @@ func (a *Adversary) Audit(x []float64, known []Case, slack, share float64) (Find
 			s.known = append(s.known, bases[k])
 		}
 		if k < max(auditScenarios, len(known)) {
-			err = s.searchY(bases[k])
+			if err = s.searchY(bases[k]); err == nil && s.Worse == nil {
+				err = s.searchNearby(bases[k])
+			}
 		} else {
 			s.Sampled, err = true, s.alongLines(bases[k], screeningPoints, 1)
 		}

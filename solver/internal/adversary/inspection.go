@@ -2,7 +2,6 @@ package adversary
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/saddle/saddle/solver/internal/archive"
@@ -31,7 +30,7 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 	scalar.f = f.Watched(in.see)
 	in.Survey = &Survey{Varies: slices.Clone(s.Varies), Arched: slices.Clone(s.Arched), terms: s.terms, scalar: &scalar}
 	for term, top := range c.Worst {
-		if c.Depth == archive.Climbed {
+		if c.Depth == archive.Climbed || c.Ascended {
 			in.climbed[term] = []Run{top}
 		}
 	}
@@ -39,14 +38,10 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 }
 
 func (in *Inspection) see(p estimate.Point, reading estimate.Reading) {
-	r := Run{X: in.candidate.X, Y: in.scalar.problem.Y.Of(p.Vector()), Sample: p.Sample}
-	switch {
-	case !reading.Failed:
-		r.Outputs = reading.Named()
+	if !reading.Failed {
+		r := Run{X: in.candidate.X, Y: in.scalar.problem.Y.Of(p.Vector()), Sample: p.Sample, Outputs: reading.Named()}
 		in.seen = append(in.seen, r)
 		in.candidate.See(r, in.terms)
-	case math.IsInf(reading.Value, 1):
-		in.candidate.Infinite = &r
 	}
 }
 

@@ -241,13 +241,13 @@ func (s *Survey) Challenge(x []float64, top Case, known []Case, p Precision, sha
 		}
 		s.noteVaries(0)
 		peaks, hard, err := s.auditSimple(runs, []Precision{p})
-		if err != nil {
+		if found.Queries = s.scalar.f.Queries() - began; err != nil {
 			return found, err
 		}
 		if worst := s.CaseOf(Highest(append(runs, peaks...), s.terms[0])); worst.Value > top.Value+p.Gap {
 			found.Worse = []Case{worst}
 		}
-		if found.Queries = s.scalar.f.Queries() - began; hard == nil && !s.Failed {
+		if hard == nil && !s.Failed {
 			return found, nil
 		}
 	}

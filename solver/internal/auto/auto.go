@@ -35,7 +35,11 @@ func New(r *run.Run, o Options) run.Method {
 	r.Est.Bounds, r.Est.SurviveCrashes = r.ImpliedBounds(), !r.StopOnFailure
 	// Where low values are bad too, a concave output has its worst case at a corner.
 	o.Concave = o.Concave && !r.Objective.Goal.Several() && termsOf(r)[0].Sign > 0
-	return &starts{Current: newAuto(r, o), r: r, options: o}
+	m := newAuto(r, o)
+	if m.compares() && m.Survey.Needed() {
+		r.Cache.Guard(m.Adversary.Reach(r.Y.Of(r.Start)))
+	}
+	return &starts{Current: m, r: r, options: o}
 }
 
 // auto is the method from one start.
@@ -46,10 +50,14 @@ type auto struct {
 	Claim claim
 	// Restarts counts the descents from a worse y, where x is too long for the bundle.
 	Restarts int
-	// Rescued reports that the start had to be replaced, and RanAway that x has been brought back from a runaway.
-	Rescued, RanAway bool
+	// Rescued reports that the start had to be replaced.
+	Rescued bool
+	// Runaways counts the times that x has been brought back from one, and Brakes holds the cases that were the worst out there.
+	Runaways int
+	Brakes   []adversary.Case
 	// Idle counts the steps since the last query.
-	Idle int
+	Idle  int
+	Trend trend
 }
 
 func newAuto(r *run.Run, o Options) *auto { return &auto{Shared: newShared(r, o)} }
@@ -59,6 +67,7 @@ type phase int
 const (
 	choosing phase = iota
 	returning
+	retreating
 	sketching
 	inSQP
 	inEpochs
@@ -70,16 +79,16 @@ const (
 
 // phaseNames are those that package solver documents.
 var phaseNames = [...]string{
-	choosing: "start", returning: "start", sketching: "sketch", inSQP: "models", inEpochs: "epochs",
+	choosing: "start", returning: "start", retreating: "start", sketching: "sketch", inSQP: "models", inEpochs: "epochs",
 	startingDescent: "start", inDescent: "descent", inBundle: "worst cases", checking: "audit",
 }
 
 // outcome is what a step has shown.
 type outcome struct {
 	event   event
-	cases   []adversary.Case // with nonsmooth and worseCase: the cases at x, with their values
+	cases   []adversary.Case // with nonsmooth and worseCase: the cases at x, with their values; with z: cases to begin with
 	verdict run.Stop         // with claimed
-	z       []float64        // with strayStart, betterStart and ranAway: the point to begin from
+	z       []float64        // with strayStart, betterStart, finiteStart and ranAway: the point to begin from
 }
 
 type event int
@@ -97,6 +106,8 @@ const (
 	refuted                  // the check has found that reason wrong
 	strayStart               // the first value was a stray
 	betterStart              // the start fails or lies on a plateau, and another does not
+	infinite                 // a case is +Inf, at an x where others are not
+	finiteStart              // an x has been found where none is known to be
 	ranAway                  // x has run off, perhaps after the wrong case
 )
 
@@ -119,6 +130,12 @@ func (m *auto) step() error {
 	}
 	if m.noteCandidate(m.depth(err)); err == nil {
 		err = cmp.Or(m.enter(m.next(out), out), m.climbAtStart())
+	}
+	if err == nil && m.r.HasValue {
+		m.Trend.note(m.r.Value, m.r.Breach, m.f.Queries())
+	}
+	if m.foundInfinite(err) {
+		err = m.enter(m.next(outcome{event: infinite}), outcome{})
 	}
 	if m.Idle++; m.f.Queries() > queries {
 		m.Idle = 0
@@ -150,6 +167,8 @@ func (m *auto) current() (outcome, error) {
 		return startPhase{m.Shared}.step()
 	case returning:
 		return m.rescuer().comeBack()
+	case retreating:
+		return retreatPhase{m.Shared}.step()
 	case sketching:
 		return sketchPhase{m.Shared}.step()
 	case inSQP:
@@ -187,8 +206,10 @@ func (m *auto) next(out outcome) phase {
 		return checking
 	case refuted:
 		return m.Claim.By
-	case undecided, strayStart, betterStart:
+	case undecided, strayStart, betterStart, finiteStart:
 		return choosing
+	case infinite:
+		return retreating
 	case ranAway:
 		return returning
 	}
@@ -205,8 +226,14 @@ const mostRestarts = 8
 func (m *auto) enter(next phase, out outcome) (err error) {
 	switch {
 	case out.z != nil:
+		runaways := m.Runaways
 		m.reset(out.z)
-		m.Rescued, m.RanAway = out.event == betterStart, out.event == ranAway
+		if m.Rescued, m.Runaways = out.event == betterStart, runaways; out.cases != nil {
+			m.r.Sample = out.cases[0].Sample
+		}
+		if out.event == ranAway {
+			m.Runaways, m.Brakes = runaways+1, out.cases
+		}
 	case out.event == claimed:
 		m.Claim = claim{out.verdict, m.worker()}
 	case out.event == nonsmooth:
@@ -239,7 +266,9 @@ func (m *auto) worker() phase {
 	return m.Phase
 }
 
-func (m *auto) rescuer() rescuer { return rescuer{m.Shared, m.worker(), m.Rescued, m.RanAway} }
+func (m *auto) rescuer() rescuer {
+	return rescuer{m.Shared, m.worker(), m.Rescued, m.Runaways, m.Brakes}
+}
 
 // reset begins again from a point, with nothing learned but the candidates.
 func (m *auto) reset(z []float64) {

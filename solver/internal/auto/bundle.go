@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/stepper"
 )
@@ -26,10 +27,13 @@ func (m bundlePhase) add(cases []adversary.Case) {
 
 func (m bundlePhase) keepPoint() { m.keep(m.Bundle.X, m.Bundle.Top()) }
 
+// Not far beyond this multiple of the start, the bundle's metric can soften no more, and a runaway would crawl.
+const bundleReach = 1e15
+
 func (m bundlePhase) step() (outcome, error) {
 	r, p := m.r, m.Bundle
 	moved, err := p.Step()
-	if m.Descent.Ascent.Horizon.Passed(r.Est.Workers, p.X, p.Top().Value) {
+	if m.Descent.Ascent.Horizon.Passed(r.Est.Workers, p.X, p.Top().Value) || convex.Largest(p.X) > bundleReach*max(convex.Largest(m.Home), 1) {
 		return outcome{}, stepper.ErrUnbounded
 	}
 	if m.keepPoint(); err != nil {

@@ -25,12 +25,13 @@ func (m *Shared) judge() archive.Judge {
 	}
 }
 
-// noteCandidate records what is known of the run's point.
-func (m *Shared) noteCandidate(depth archive.Depth) {
+// noteCandidate records what is known of the run's point, and returns its candidate or nil.
+func (m *Shared) noteCandidate(depth archive.Depth) *archive.Candidate {
 	r, all := m.r, &m.Candidates
 	atStart := slices.Equal(m.x(), r.X.Of(r.Start))
+	defer m.markInfinite()
 	if !r.HasValue || !atStart && !m.compares() {
-		return
+		return nil
 	}
 	if atStart && all.Start == nil {
 		all.Start = &archive.Candidate{X: slices.Clone(m.x())}
@@ -44,6 +45,7 @@ func (m *Shared) noteCandidate(depth archive.Depth) {
 	}
 	c.Depth, c.Stationarity = max(c.Depth, depth), r.Stationarity
 	all.Prune(m.judge())
+	return c
 }
 
 // known returns the worst runs at the run's x.

@@ -2,6 +2,7 @@ package auto
 
 import (
 	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/run"
 )
@@ -45,6 +46,7 @@ func (m checkPhase) step() (out outcome, err error) {
 	var found adversary.Findings
 	if m.Beaten = m.r.Value >= m.bar; !m.Beaten {
 		if found, out, err = m.audit(known); err != nil || out.event != unfinished {
+			m.creditAudit(found)
 			return out, err
 		}
 	}
@@ -61,6 +63,13 @@ func (m checkPhase) step() (out outcome, err error) {
 		return outcome{event: sampledMean}, nil
 	}
 	return outcome{}, m.finish(known, found)
+}
+
+// creditAudit counts an audit that was cut short as a search of the point, if it got as far as an inspection does.
+func (m *Shared) creditAudit(found adversary.Findings) {
+	if _, inspection := m.Survey.InspectionCost(); found.Queries >= inspection && found.Worse == nil {
+		m.noteCandidate(archive.Climbed)
+	}
 }
 
 func (m checkPhase) pointByPoint() bool {

@@ -41,6 +41,9 @@ func (m descentPhase) judge(err error) (outcome, error) {
 		return outcome{}, err
 	}
 	r.Iterations++
+	if c := m.noteCandidate(archive.Tried); c != nil {
+		c.Ascended = true
+	}
 	inX := r.StationarityAt(d.Z, m.Diff.Gradient, r.X)
 	r.Stationarity = inX + float64(d.Lag(d.Gap)/2)
 	r.Rule.Record(r.Stationarity, kernels.Norm(m.Diff.Gradient))
@@ -95,7 +98,8 @@ func (m descentPhase) watch() ([]adversary.Case, error) {
 	}
 	_, inspection := m.Survey.InspectionCost()
 	overdue := m.compares() && m.f.Queries()-m.ScreenedAt > screeningPatience*max(m.ScreeningCost, inspection)
-	if !m.screeningIsDue() && !overdue || !m.f.Pointwise() {
+	due := m.screeningIsDue() && m.SQP.Steps == 0 // an opening on models has had its own
+	if !due && !overdue || !m.f.Pointwise() {
 		return nil, nil
 	}
 	found, err := m.Adversary.Screen(m.x(), m.top(), m.slack())

@@ -49,7 +49,7 @@ func (m checkPhase) poll() (out outcome, err error) {
 	if r.Y.Len() > 0 {
 		moves = slices.DeleteFunc(moves, func(move poll.Move) bool {
 			explained := float64(-m.Diff.Curvature[move.Coordinate] * move.Length * move.Length / 2)
-			return r.Value-move.Value <= float64(unexplainedFall*explained) && m.Descent.Curvature(move.Coordinate) >= 0
+			return !move.Joint() && r.Value-move.Value <= float64(unexplainedFall*explained) && m.Descent.Curvature(move.Coordinate) >= 0
 		})
 	}
 	for _, move := range moves {

@@ -107,7 +107,7 @@ func (m *auto) fallBack() {
 func (m *auto) conclude(stop run.Stop) {
 	r, cache := m.r, m.r.Cache
 	finished := r.Findings.Audit.Done || hasEnded(stop)
-	if !finished && m.compares() {
+	if !finished && m.compares() || cache.InfiniteAt(m.x()).Z != nil {
 		m.fallBack()
 	}
 	if m.several() {
@@ -130,4 +130,22 @@ func (m *auto) conclude(stop run.Stop) {
 		cases = append(cases, m.Bundle.Worst()...)
 	}
 	m.list(cases)
+}
+
+// compareWithStart sets what the result is to be read against.
+func (m *auto) compareWithStart(stop run.Stop) {
+	found := &m.r.Findings
+	cutShort := slices.Contains([]run.Stop{run.OutOfQueries, run.OutOfTime, run.OutOfIterations, run.Canceled}, stop)
+	found.Gaining = cutShort && m.Phase != checking && (m.Trend.gaining() || m.r.Iterations == 0)
+	start := m.Candidates.Start
+	if start == nil {
+		return
+	}
+	score, result := m.judge().Of(start), archive.Score{Breach: m.r.Breach, Value: m.r.Value}
+	switch {
+	case slices.Equal(start.X, m.x()):
+		found.Start = &result
+	case start.Depth > archive.Tried || start.Ascended || score.Compare(result) > 0: // a low value at one y says nothing
+		found.Start = &score
+	}
 }

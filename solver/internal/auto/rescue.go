@@ -9,14 +9,15 @@ import (
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/region"
-	"github.com/saddle/saddle/solver/internal/run"
 )
 
 // rescuer gets a run out of places where its phase cannot go on.
 type rescuer struct {
 	*Shared
-	stuck            phase
-	rescued, ranAway bool // each is tried once
+	stuck    phase
+	rescued  bool // that is tried once
+	runaways int
+	brakes   []adversary.Case
 }
 
 // stepAround answers a failed value that a phase could not avoid. The bundle can
@@ -28,6 +29,8 @@ func (m rescuer) stepAround(failure *eval.NonFiniteError) (outcome, error) {
 	switch {
 	case err != nil:
 		return outcome{}, err
+	case m.r.Cache.InfiniteAt(m.x()).Z != nil:
+		return outcome{event: infinite}, nil
 	case readings[0].Failed && !m.rescued:
 		return m.replaceStart(failure)
 	case readings[0].Failed:
@@ -52,24 +55,26 @@ type effort struct {
 
 var (
 	thorough = effort{8, []float64{0.004, 0.012, 0.04, 0.12, 0.35, 1, 1, 1}}
+	// Without a finite worst case there is no answer at all.
+	exhaustive = effort{2, slices.Repeat([]float64{0.1, 0.35, 1, 0.02, 1}, 16)}
 	// A program that crashes at the start is most often broken, and may take long over it.
 	brief = effort{4, []float64{0.03, 0.3, 1}}
 )
 
-// search returns the first of some random points, ever further from the run's, whose
+// search returns the first of some random points, ever further from one, whose
 // reading is wanted; or nil.
-func (m rescuer) search(e effort, alsoY bool, wanted func(estimate.Reading) bool) ([]float64, error) {
+func (m *Shared) search(from []float64, e effort, alsoY bool, wanted func(estimate.Reading) bool) ([]float64, error) {
 	r := m.r
-	inX, inY := region.Around(r.X.Set, m.x(), searchReach), region.Around(r.Y.Set, r.Y.Of(r.Z), searchReach)
+	inX, inY := region.Around(r.X.Set, r.X.Of(from), searchReach), region.Around(r.Y.Set, r.Y.Of(from), searchReach)
 	for _, share := range e.shares {
 		points := make([]estimate.Point, e.points)
 		for k := range points {
 			z := slices.Concat(inX.Inside(r.Key()), inY.Inside(r.Key()))
 			if !alsoY {
-				copy(r.Y.Of(z), r.Y.Of(r.Z))
+				copy(r.Y.Of(z), r.Y.Of(from))
 			}
-			kernels.Axpy(-1, r.Z, z)
-			kernels.AxpyTo(z, share, z, r.Z)
+			kernels.Axpy(-1, from, z)
+			kernels.AxpyTo(z, share, z, from)
 			r.X.Project(z)
 			r.Y.Project(z)
 			points[k] = m.f.At(z)
@@ -90,7 +95,7 @@ func (m rescuer) replaceStart(failure *eval.NonFiniteError) (outcome, error) {
 	if failure.Crashed() {
 		e = brief
 	}
-	z, err := m.search(e, true, func(r estimate.Reading) bool { return !r.Failed })
+	z, err := m.search(m.r.Z, e, true, func(r estimate.Reading) bool { return !r.Failed })
 	if err == nil && z == nil {
 		why := fmt.Sprintf("found no good point at the start or at %d others", e.points*len(e.shares))
 		if m.r.Iterations > 0 && !m.f.Pointwise() {
@@ -107,29 +112,9 @@ func (m rescuer) leavePlateau() (outcome, error) {
 		return outcome{}, nil
 	}
 	m.Adversary.Focus(m.f, m.top())
-	z, err := m.search(thorough, false, func(r estimate.Reading) bool { return !r.Failed && r.Value < m.r.Value })
+	z, err := m.search(m.r.Z, thorough, false, func(r estimate.Reading) bool { return !r.Failed && r.Value < m.r.Value })
 	if z == nil {
 		return outcome{}, err
 	}
 	return outcome{event: betterStart, z: z}, nil
-}
-
-// runaway answers an x that has run off. It may have followed a case that is not
-// the worst: another maximum may be higher, or a kink in y may have stopped the ascent.
-// So the bundle begins again from the start, once.
-func (m rescuer) runaway() (outcome, error) {
-	r := m.r
-	if m.stuck != inDescent && m.stuck != inBundle || m.ranAway || m.options.WorstSample || r.Y.Len() == 0 || !m.bundleFits() {
-		return outcome{}, run.Unbounded
-	}
-	return outcome{event: ranAway, z: slices.Concat(r.X.Of(r.Start), r.Y.Of(r.Z))}, nil
-}
-
-// comeBack values, at the start, the case that x ran away on.
-func (m rescuer) comeBack() (outcome, error) {
-	out, err := m.revalue([]adversary.Case{m.top()})
-	if eval.NonFinite(err) {
-		err = run.Unbounded
-	}
-	return out, err
 }

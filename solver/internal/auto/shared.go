@@ -177,10 +177,12 @@ func (m *Shared) revalue(cases []adversary.Case) (outcome, error) {
 		m.Batch = m.r.Key() | 1
 	}
 	m.useAll()
+	m.Adversary.Focus(m.f, m.top())
 	if err := m.Descent.Begin(m.r.Z); err != nil {
 		return outcome{}, err
 	}
 	for k, c := range cases {
+		m.Adversary.Focus(m.f, c)
 		mean, err := m.f.Value(slices.Concat(m.x(), c.Y))
 		if err != nil {
 			return outcome{}, err

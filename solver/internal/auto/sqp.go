@@ -64,7 +64,7 @@ func (m sqpPhase) step() (outcome, error) {
 	case ranOff && r.Breach > 0:
 		return outcome{}, m.giveUp("x ran off before it met the requirements")
 	case ranOff:
-		return outcome{}, run.Unbounded
+		return outcome{}, stepper.ErrUnbounded
 	case m.meetsTarget():
 		return claimOf(run.Target)
 	case s.Modelling && s.Standing.Settled:

@@ -8,6 +8,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/eval"
+	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/region"
 	"github.com/saddle/saddle/solver/internal/run"
 )
@@ -43,8 +44,11 @@ func (s *starts) Step() error {
 		return err
 	}
 	m.conclude(stop)
-	if err := s.challengeBest(); err != nil {
+	if err := s.challengeBest(); err != nil && !errors.Is(err, objective.ErrInfinite) {
 		return err
+	}
+	if s.Best != nil && r.Cache.InfiniteAt(r.X.Of(s.Best.Z)).Z != nil {
+		s.Best, m.Beaten = nil, false
 	}
 	better := s.Best == nil || vouches(stop) && !vouches(s.Stop) || vouches(stop) == vouches(s.Stop) && cmp.Or(cmp.Compare(r.Breach, s.Best.Breach), cmp.Compare(r.Value, s.Best.Value)) < 0
 	if better && r.HasValue && !m.Beaten {
@@ -84,6 +88,12 @@ func (s *starts) Verify() error {
 // answer. Of many starts, the lowest is the likeliest to have missed one.
 func (s *starts) challengeBest() error {
 	r, m := s.r, s.Current
+	if s.Best != nil && r.Cache.Guards.Found > 0 {
+		m.useAll()
+		if _, err := m.f.Read(m.Adversary.Point(r.X.Of(s.Best.Z), r.Cache.Guards.Cases[0])); err != nil {
+			return err
+		}
+	}
 	if s.Best == nil || !vouches(s.Stop) || !m.Adversary.Needed() || m.several() || m.Batch != 0 || r.Population == 0 || !r.HasValue {
 		return nil
 	}
@@ -106,6 +116,7 @@ func vouches(stop run.Stop) bool { return stop == run.Converged || stop == run.P
 // audited; unless there is no y, and the one in hand is lower.
 func (s *starts) Conclude(stop run.Stop) {
 	r := s.r
+	defer s.Current.compareWithStart(stop)
 	if s.Done < max(s.options.Starts, 1) {
 		s.Current.conclude(stop)
 	}

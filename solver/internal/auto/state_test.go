@@ -49,20 +49,22 @@ func TestANeedleThatWasSeenOnceIsStillTheWorstCase(t *testing.T) {
 	}
 }
 
-func TestABundleThatRunsAwayOnTheWrongCaseComesBackOnce(t *testing.T) {
+func TestABundleThatRunsAwayOnTheWrongCaseComesBack(t *testing.T) {
 	m := scalar(t, func(x, y float64) float64 { return x * (1 + math.Cos(9*y)/2 - 2*math.Exp(-100*(y-1)*(y-1))) }, -1, math.Pi/9)
-	runAway := func() error {
-		m.r.Restart(m.r.Start)
-		m.Phase = returning
+	runAway := func(earlier int) error {
+		m.reset(m.r.Start)
+		m.Phase, m.Runaways, m.Brakes = returning, earlier, []adversary.Case{m.top()}
 		parttest.Must(t, m.step())
 		m.Bundle.Screenings.Patience, m.Bundle.Screenings.Cost = 1, 1e9
 		return m.stepUntil(never)
 	}
-	if err := runAway(); !errors.Is(err, run.Converged) || math.Abs(m.x()[0]) > 1e-6 {
-		t.Errorf("%v at %v, but Φ is least at 0", err, m.x())
+	for earlier := range 2 {
+		if err := runAway(earlier); !errors.Is(err, run.Converged) || math.Abs(m.x()[0]) > 1e-6 {
+			t.Errorf("after %d runaways: %v at %v, but Φ is least at 0", earlier, err, m.x())
+		}
 	}
-	if err := runAway(); !errors.Is(err, run.Unbounded) {
-		t.Errorf("the second time: %v", err)
+	if err := runAway(mostRunaways); !errors.Is(err, run.Unverified) {
+		t.Errorf("the last time: %v", err)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/archive"
+	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/stepper"
 )
 
@@ -67,9 +68,9 @@ func (m *auto) verify() error {
 		default:
 			return nil
 		}
-		if errors.Is(err, stepper.ErrUnbounded) {
+		if m.markInfinite(); errors.Is(err, stepper.ErrUnbounded) {
 			c.Infinite = &c.Worst[0]
-		} else if err != nil {
+		} else if err != nil && !errors.Is(err, objective.ErrInfinite) {
 			return err
 		}
 	}
@@ -98,10 +99,10 @@ func (m *Shared) deepen(c *archive.Candidate, in *adversary.Inspection) error {
 
 // suspects returns the cases that are the worst at some candidate, or that a phase holds.
 func (m *Shared) suspects() (cases []archive.Run) {
+	for _, guard := range m.r.Cache.Guards.Cases {
+		cases = append(cases, archive.Run{Y: guard.Y, Sample: guard.Sample})
+	}
 	for _, c := range m.Candidates.All() {
-		if c.Infinite != nil {
-			cases = append(cases, *c.Infinite)
-		}
 		if c.Depth > archive.Tried {
 			cases = append(cases, c.Worst...)
 		}
@@ -116,7 +117,7 @@ func (m *Shared) suspects() (cases []archive.Run) {
 func (m *Shared) climbAtStart() error {
 	start, all := m.Candidates.Start, m.Candidates.Later
 	climbed := slices.ContainsFunc(all, func(c *archive.Candidate) bool { return c.Depth == archive.Climbed })
-	if !climbed || start == nil || start.Depth != archive.Screened || m.Candidates.Best(m.judge()) != start {
+	if !climbed || start == nil || start.Infinite != nil || start.Depth != archive.Screened || m.Candidates.Best(m.judge()) != start {
 		return nil
 	}
 	m.useAll()

@@ -64,6 +64,9 @@ type Bundle struct {
 	Raises int
 
 	Screenings screenings
+	Ravine     ravine
+
+	descending bool // it only serves a leap of another
 
 	x         estimate.Block
 	f         *objective.Func
@@ -137,10 +140,14 @@ func (p *Bundle) Step() (moved bool, err error) {
 	if kinked, err := p.watchForCrawl(); err != nil || kinked {
 		return false, err
 	}
+	if p.watchRavine() {
+		return p.leap()
+	}
 	step, err := p.plan()
 	if err != nil {
 		return false, err
 	}
+	p.Ravine.Creased = p.Ravine.Creased || step.creased()
 	exhausted := p.Refuted > refusalsPerVariable*len(p.X)+spareRefusals || slices.Equal(step.target, p.X)
 	if step.gain <= p.Negligible() && !exhausted && !p.Bounded && p.Softenings < mostSoftenings {
 		// Nothing has shown that a longer step would fail.
@@ -172,6 +179,9 @@ func (p *Bundle) settle() error {
 		}
 	}
 	if p.Rebuilt && p.RebuiltAt-p.Top().Value <= worthRebuilding*p.Negligible() {
+		if p.leapsAreLeft() {
+			return nil
+		}
 		// A metric that was stiffened by refusals understates what may be left.
 		p.Metric.Weight = min(p.Metric.Weight, 1)
 		_, err := p.plan()

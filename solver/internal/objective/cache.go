@@ -12,6 +12,7 @@ import (
 // Its exported fields are its whole state.
 type Cache struct {
 	Failures Failures
+	Guards   Guards
 
 	// Unseeded reports that F gives different values for one query. Nothing is
 	// then remembered.
@@ -55,6 +56,11 @@ const (
 // NewCache returns an empty cache. With stopOnFailure, a failed point ends the run.
 func NewCache(x, y estimate.Block, stopOnFailure bool) *Cache {
 	return &Cache{Failures: Failures{fatal: stopOnFailure}, x: x, y: y}
+}
+
+// Reset forgets everything but the settings.
+func (b *Cache) Reset() {
+	*b = Cache{Failures: Failures{fatal: b.Failures.fatal}, Guards: Guards{near: b.Guards.near, on: b.Guards.on}, x: b.x, y: b.y}
 }
 
 // Clear forgets all values.
@@ -151,7 +157,7 @@ func (b *Cache) keep(p estimate.Point, value float64, x uint64) {
 }
 
 // recent is a map that forgets: when its newer half is full, its older is dropped.
-type recent[V estimate.Reading | Observation] struct{ Newer, Older map[uint64]V }
+type recent[V estimate.Reading | Observation | int] struct{ Newer, Older map[uint64]V }
 
 func (r *recent[V]) get(key uint64) (v V, ok bool) {
 	if v, ok = r.Newer[key]; !ok {
@@ -206,11 +212,14 @@ func (b *Cache) keysOf(points []estimate.Point) []key {
 	return keys
 }
 
-// evaluate answers what it can from the cache, and asks for each other point once.
-func (f *Func) evaluate(points []estimate.Point) ([]estimate.Reading, error) {
+// recallOrQuery answers what it can from the cache, and asks for each other point once.
+func (f *Func) recallOrQuery(points []estimate.Point, keys []key) ([]estimate.Reading, error) {
+	if len(points) == 0 {
+		return nil, nil
+	}
 	b := f.cache
 	remember := (f.whole || points[0].Alone) && !b.Unseeded
-	keys, readings := b.keysOf(points), make([]estimate.Reading, len(points))
+	readings := make([]estimate.Reading, len(points))
 	fresh, place := make([]estimate.Point, 0, len(points)), make(map[uint64]int, len(points))
 	for i, p := range points {
 		known := false

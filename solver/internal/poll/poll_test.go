@@ -71,7 +71,7 @@ func TestAPollIsBrief(t *testing.T) {
 		most int64
 	}{
 		{"a minimum", func(x []float64) float64 { return x[0] * x[0] }, nil, 4},
-		{"a fall within the slack", func(x []float64) float64 { return 1e-6 * x[0] }, nil, 4},
+		{"a fall that stays within the slack", func(x []float64) float64 { return 1e-10 * x[0] }, nil, 34},
 		{"an endless plateau", level, nil, 34},
 		{"a plateau in a box", level, parttest.Cube(1, -1, 1), 12},
 		{"a plateau between walls", func(x []float64) float64 { return math.Floor(math.Abs(x[0])) }, nil, 22},

@@ -52,7 +52,9 @@ func (v Variables) Allows(point []float64) bool {
 func (v Variables) Key() string { return v.X.key + v.Y.key }
 
 // Scaled reports whether the method's units differ from the user's.
-func (v Variables) Scaled() bool { return len(v.X.axes)+len(v.Y.axes) > 0 || v.X.rounds() || v.Y.rounds() }
+func (v Variables) Scaled() bool {
+	return len(v.X.axes)+len(v.Y.axes) > 0 || v.X.rounds() || v.Y.rounds()
+}
 
 // Describe names a probe of the method in the user's terms, with long vectors cut short.
 // The zero Variables has no names or scales.

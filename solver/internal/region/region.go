@@ -50,6 +50,15 @@ func Around(set convex.Set, point []float64, reach float64) *Region {
 	return r
 }
 
+// Near returns the part of a box that is within some reach of a point, in each coordinate.
+func (r *Region) Near(point, reach []float64) *Region {
+	lo, hi := slices.Clone(r.Lo), slices.Clone(r.Hi)
+	for i, at := range point {
+		lo[i], hi[i] = max(lo[i], at-reach[i]), min(hi[i], at+reach[i])
+	}
+	return Around(convex.NewBox(lo, hi), point, 1)
+}
+
 // extent returns the range of a coordinate over the set.
 func (r *Region) extent(i int) (lo, hi float64) {
 	switch set := r.set.(type) {

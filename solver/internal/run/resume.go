@@ -7,14 +7,13 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/checkpoint"
 	"github.com/saddle/saddle/solver/internal/eval"
-	"github.com/saddle/saddle/solver/internal/objective"
 )
 
 // Revision identifies the arithmetic of the methods. A journal can be replayed
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "b0b96950543c912e-40028450"
+const Revision = "7c91f05fec6469b3-0c3ad105"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
@@ -93,7 +92,8 @@ func (r *Run) Encode(m Method) ([]byte, error) {
 // Decode needs a new method: gob leaves out zero fields, so it must decode into
 // zero values.
 func (r *Run) Decode(snapshot []byte, m Method) error {
-	r.State, *r.Cache = State{}, *objective.NewCache(r.X, r.Y, r.StopOnFailure)
+	r.State = State{}
+	r.Cache.Reset()
 	if err := checkpoint.Restore(snapshot, &r.State, r.Cache, m); err != nil {
 		return fmt.Errorf("damaged: %w", err)
 	}

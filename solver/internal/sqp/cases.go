@@ -47,12 +47,7 @@ type setbacks struct{ All, Inside int }
 
 // Outrun reports whether the worst cases move with x faster than models of fixed ones can follow.
 func (s *SQP) Outrun() bool {
-	const spare = 3
-	// With several terms, differences follow the cases at once. A lone one must wait for the descent to start.
-	mostInside := 1
-	if len(s.terms) == 1 {
-		mostInside = 3
-	}
+	const mostInside, spare = 1, 3
 	return s.Setbacks.Inside > mostInside || s.Setbacks.All > len(s.X)+spare
 }
 
@@ -144,6 +139,22 @@ func (s *SQP) admit(r archive.Run) *Case {
 	}
 	s.Cases = append(s.Cases, c)
 	return c
+}
+
+// Admit reads some cases at the point, and takes in those that have values.
+func (s *SQP) Admit(cases []adversary.Case) error {
+	runs := make([]archive.Run, len(cases))
+	for k, c := range cases {
+		runs[k] = archive.Run{X: s.X, Y: c.Y, Sample: c.Sample}
+	}
+	if err := s.survey.Read(runs); err != nil {
+		return err
+	}
+	for _, r := range slices.DeleteFunc(runs, archive.Run.Failed) {
+		s.survey.Compare(s.Known()[0], r)
+		s.admit(r)
+	}
+	return nil
 }
 
 // add takes in the runs at the point that are worse for some term than the known ones. It

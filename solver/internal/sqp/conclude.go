@@ -73,6 +73,9 @@ func (s *SQP) steep() bool { return !s.pullIsUnder(steepPull) && s.MeritNoise() 
 // without end, and it is held within a reach. That is short where fixed cases stand for all of y.
 const polishMargin, polishReach, polishReachInCases = 10, 2.0, 0.03
 
+// A polish that gains more than so many resolutions is repeated.
+const finalResolutions = 1e5
+
 // polish has the method for kinks and hidden constraints minimise the merit of the cases that count.
 // The point is settled if that has been done already.
 func (s *SQP) polish() error {
@@ -107,7 +110,7 @@ func (s *SQP) polish() error {
 	}
 	runs, err := s.read(cases, x)
 	if s.Stall = (stall{Polished: true, Rebuilds: 1}); err == nil && lowest < value {
-		s.Stall.Polished = convex.Largest(s.stepTo(x)) < reach/2 // or it was only held back
+		s.Stall.Polished = convex.Largest(s.stepTo(x)) < reach/2 && value-lowest <= finalResolutions*s.Standing.Resolution // or it may only have been held back
 		s.move(cases, runs)
 		s.resize()
 		s.Radius = max(s.Radius, freshRadius)

@@ -23,6 +23,8 @@ const (
 	// The noise is what a cubic leaves of so many values on a line. They lie about this share of a size apart,
 	// or up to twice so much wider for an output that is rounded too coarsely to change.
 	noisePoints, noiseSpacing, noiseWidening = 9, 2e-4, 15
+	// A line that is this much rougher than its continuation has crossed a kink.
+	kinkFactor = 10
 	// Above this share of noise, differences are central. They are never wider than widestDifference.
 	noisyShare, widestDifference = 1e-10, 0.1
 )
@@ -44,33 +46,56 @@ func (s *SQP) measureNoise() error {
 		s.Noise[o], open[o] = noise.Roundoff*math.Abs(c.Outputs[o]), s.counts(o)
 	}
 	for spacing := noiseSpacing; spacing < widestDifference && slices.Contains(open, true); spacing *= noiseWidening {
-		xs := make([][]float64, noisePoints)
-		for k := range xs { // the point itself may lie on a kink
-			step := slices.Clone(way)
-			kernels.Scale(place(k)*spacing, step)
-			xs[k] = s.after(step)
-			s.x.Set.Project(xs[k])
-		}
-		runs, err := s.read([]*Case{c}, xs...)
-		if err != nil || slices.ContainsFunc(runs, archive.Run.Failed) {
+		runs, err := s.readLine(c, way, spacing, 0)
+		if err != nil || runs == nil {
 			return err
 		}
+		var further []archive.Run
 		for o := range open {
 			if !open[o] {
 				continue
 			}
-			values, varies := make([]float64, len(runs)), s.mayVary(c, o)
-			for k, r := range runs {
-				values[k] = r.Outputs[o]
-			}
+			values, varies := outputsOf(runs, o), s.mayVary(c, o)
 			open[o] = varies && len(slices.Compact(slices.Clone(values))) < len(values)-1
-			s.Noise[o] = max(s.Noise[o], roughness(values))
 			if varies {
 				s.Noise[o] = max(s.Noise[o], printingError(slices.Concat(values, s.Start[o:o+1])))
 			}
+			rough := roughness(values)
+			if unexplained := rough > kinkFactor*s.Noise[o] && rough > noisyShare*math.Abs(values[0]); unexplained && further == nil {
+				if further, err = s.readLine(c, way, spacing, place(noisePoints)); err != nil {
+					return err
+				}
+			}
+			if beyond := outputsOf(further, o); len(slices.Compact(slices.Clone(beyond))) == noisePoints && kinkFactor*roughness(beyond) < rough {
+				rough = roughness(beyond)
+			}
+			s.Noise[o] = max(s.Noise[o], rough)
 		}
 	}
 	return nil
+}
+
+// readLine runs a case at the places of a line, shifted along it. It returns nil if one fails.
+func (s *SQP) readLine(c *Case, way []float64, spacing, shift float64) ([]archive.Run, error) {
+	xs := make([][]float64, noisePoints)
+	for k := range xs { // the point itself may lie on a kink
+		step := slices.Clone(way)
+		kernels.Scale((shift+place(k))*spacing, step)
+		xs[k] = s.after(step)
+		s.x.Set.Project(xs[k])
+	}
+	runs, err := s.read([]*Case{c}, xs...)
+	if err != nil || slices.ContainsFunc(runs, archive.Run.Failed) {
+		return nil, err
+	}
+	return runs, nil
+}
+
+func outputsOf(runs []archive.Run, output int) (values []float64) {
+	for _, r := range runs {
+		values = append(values, r.Outputs[output])
+	}
+	return values
 }
 
 // mayVary reports whether an output is not known to be the same at every x.

@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/archive"
+	"github.com/saddle/saddle/solver/internal/poll"
 	"github.com/saddle/saddle/solver/internal/region"
 )
 
@@ -18,8 +20,8 @@ const mostEscapes = 12
 func (s *SQP) settle() error {
 	best := &trial{cases: s.tops(), runs: s.Known()}
 	var err error
-	for i := 0; i < len(s.X) && err == nil && best.x == nil && s.Escapes < mostEscapes; i++ {
-		err = s.pollAxis(i, best)
+	if s.Escapes < mostEscapes {
+		err = s.poll(best)
 	}
 	if err == nil && best.x == nil && s.Breach() > 0 && s.Escapes < mostEscapes {
 		err = s.sample(best)
@@ -58,46 +60,63 @@ func (s *SQP) versus(runs, others []archive.Run) float64 {
 	return (from.objective - to.objective) / s.Standing.Resolution
 }
 
-// A poll takes a gain of so many resolutions.
-const pollResolutions = 10
+// A poll takes a gain of so many resolutions, and tries so many of its moves in full.
+const pollResolutions, mostPolled = 10, 3
 
-// pollAxis moves a variable by ever larger steps, if its size may be far too small: it is tiny
-// beside its range, or beside 1 if it has none, and a change of that size has little effect.
-func (s *SQP) pollAxis(i int, best *trial) error {
-	const growth, tiny = 10, 0.03
-	lo, hi := s.f.Bounds().Bounds(i)
-	reach := hi - lo
-	if math.IsInf(reach, 1) {
-		reach = 1
-	}
-	if s.Size[i] >= tiny*reach || s.hasEffect(i) {
-		return nil
-	}
-	for _, step := range []float64{s.Size[i], -s.Size[i]} {
-		for ; math.Abs(step) <= growth*reach; step *= growth {
-			x := slices.Clone(s.X)
-			x[i] += step
-			s.x.Set.Project(x)
-			runs, err := s.read(best.cases, x)
-			if err != nil {
-				return err
-			}
-			if gain := s.versus(runs, best.runs); gain > pollResolutions {
-				best.x, best.runs = x, runs
-			} else if gain < -pollResolutions {
-				break
-			}
+// poll moves the variables that no slope holds in place, in the cases that count.
+func (s *SQP) poll(best *trial) error {
+	const refused = 1e100
+	f, block := s.f.Over(func(xs [][]float64) (values []float64, err error) {
+		runs, err := s.read(best.cases, xs...)
+		for there := range slices.Chunk(runs, len(best.cases)) {
+			values = append(values, min(-s.versus(there, best.runs), refused))
+		}
+		return values, err
+	})
+	moves, err := poll.Lower(f, block, s.X, 0, pollResolutions, func(i int) bool { return !s.holds(i) })
+	for _, move := range moves[:min(len(moves), mostPolled)] {
+		if err == nil && !s.survey.Needed() {
+			move, err = poll.Follow(f, block, s.X, move)
+		}
+		if err == nil && best.x == nil {
+			err = s.confirm(move.Z, best)
 		}
 	}
-	return nil
+	return err
 }
 
-// hasEffect reports whether a variable's slope is a fair share of some output that holds the point in place.
-func (s *SQP) hasEffect(i int) bool {
+// confirm makes x the best trial if it is lower in all cases, and once those that move with x have followed it.
+func (s *SQP) confirm(x []float64, best *trial) error {
+	cases := slices.DeleteFunc(slices.Clone(s.Cases), func(c *Case) bool { return !s.isCurrent(c) })
+	runs, err := s.read(cases, x)
+	all := slices.Clone(runs)
+	for k, t := range s.terms {
+		if err != nil || s.versus(all, best.runs) <= pollResolutions {
+			return err
+		}
+		if top := adversary.Highest(runs, t); s.matters(k) && s.survey.Inside(top) {
+			top, err = s.survey.Climb(top, k, s.Precision()[k], false)
+			all = append(all, top)
+		}
+	}
+	if err == nil && s.versus(all, best.runs) > pollResolutions {
+		best.x, best.cases, best.runs = x, cases, runs
+	}
+	return err
+}
+
+// holds reports whether a variable's slope is a fair share of some output that holds the point in place.
+// A lone output has no slope there but its error.
+func (s *SQP) holds(i int) bool {
 	const share = 1e-3
+	st := s.Standing
+	alone := !st.Kinked && s.Breach() == 0
+	for k := range st.Binding {
+		alone = alone && (!st.Binding[k] || !s.constrains(k))
+	}
 	for k, t := range s.terms {
 		c := s.lender(k)
-		if c.Slopes == nil || s.Standing.Binding == nil || !s.Standing.Binding[k] || s.Breach() > 0 && !s.constrains(k) {
+		if alone || c.Slopes == nil || st.Binding == nil || !st.Binding[k] || s.Breach() > 0 && !s.constrains(k) {
 			continue
 		}
 		if slope := c.Slopes[t.Output]; math.Abs(slope[i]) > share*max(kernels.Norm(slope), math.Abs(t.Of(c.Outputs))) {

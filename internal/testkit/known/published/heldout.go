@@ -5,10 +5,10 @@ import (
 	"slices"
 )
 
-// HeldOut returns problems of the families A, B and C that are kept for reports, and never tuned on. The names
+// HeldOut returns problems of the all four families that are kept for reports, and never tuned on. The names
 // with HS are Hock and Schittkowski's, family C is from Lukšan and Vlček, and the optima are theirs or closed forms.
 func HeldOut() []Problem {
-	return slices.Concat(heldOutConstrained(), heldOutSemiInfinite(), heldOutMinimax())
+	return slices.Concat(heldOutConstrained(), heldOutSemiInfinite(), heldOutMinimax(), heldOutMinMax())
 }
 
 func heldOutConstrained() (all []Problem) {
@@ -145,4 +145,26 @@ func maxquad(x vec, k float64) (f float64) {
 		f += diagonal*u*u - exp(a/k)*sin(a*k)*u
 	}
 	return f
+}
+
+// heldOutMinMax has the rest of Marzat, Walter and Piet-Lahanier's set. Where no closed form gives an optimum, a search on the oracle does.
+func heldOutMinMax() (all []Problem) {
+	add := func(name string, optimum float64, xlo, xhi, ylo, yhi vec, e func(x, y vec) float64) {
+		all = append(all, Problem{Family: "D", Name: name, Source: mwp, Optimum: optimum, X0: across(xlo, xhi, 0.3), XLo: xlo, XHi: xhi, YLo: ylo, YHi: yhi,
+			Eval: func(x, y vec) (vec, vec, vec) { return vec{e(x, y)}, nil, nil }})
+	}
+	add("f4", -0.1348339429, fill(2, -5), fill(2, 5), fill(3, -3), fill(3, 3), func(x, y vec) float64 {
+		return sq(x[0]-1) + sq(x[1]-1) - sq(y[0]-1) - sq(y[1]-1) - sq(y[2]-1) + y[2]*(x[1]-1) + y[0]*(x[0]-1) + y[1]*x[0]*x[1]
+	})
+	add("f7", -6.350915358, fill(5, -5), fill(5, 5), fill(5, -3), fill(5, 3), func(x, y vec) float64 {
+		return 2*x[0]*x[4] + 3*x[3]*x[1] + x[4]*x[2] + 5*sq(x[3]) + 5*sq(x[4]) - x[3]*(y[3]-y[4]-5) + x[4]*(y[3]-y[4]+3) +
+			y[0]*(sq(x[0])-1) + y[1]*(sq(x[1])-1) + y[2]*(sq(x[2])-1) - squares(y)
+	})
+	add("f8", 0, vec{0}, vec{10}, vec{0}, vec{10}, func(x, y vec) float64 { return sq(x[0]-5) - sq(y[0]-5) })
+	add("f10", 0.09779430278, vec{1e-3}, vec{10}, vec{1e-3}, vec{10}, func(x, y vec) float64 { return sin(x[0]-y[0]) / math.Hypot(x[0], y[0]) })
+	add("f11", 0.04248811235, vec{0}, vec{10}, vec{0}, vec{10}, func(x, y vec) float64 { return cos(math.Hypot(x[0], y[0])) / (math.Hypot(x[0], y[0]) + 10) })
+	add("f12", 0.25, vec{-0.5, 0}, vec{0.5, 1}, fill(2, 0), fill(2, 10), func(x, y vec) float64 {
+		return 100*sq(x[1]-sq(x[0])) + sq(1-x[0]) - y[0]*(x[0]+sq(x[1])) - y[1]*(sq(x[0])+x[1])
+	})
+	return all
 }

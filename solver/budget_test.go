@@ -1,0 +1,173 @@
+package solver_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/saddle/saddle/internal/testkit/known/published"
+	"github.com/saddle/saddle/internal/testkit/known/worst"
+	"github.com/saddle/saddle/solver"
+)
+
+// judged is a problem with its true worst case at any x, and the least of that.
+type judged struct {
+	pose  func(seed uint64) (solver.Problem, solver.Options)
+	phi   func(x []float64) float64
+	least float64
+}
+
+func smallMinMaxProblems() (all []judged) {
+	for _, p := range published.All() {
+		if p.Family == "D" {
+			all = append(all, judged{p.Pose, func(x []float64) float64 { value, _, _ := p.Truth(x); return value }, p.Optimum})
+		}
+	}
+	filter := worst.Named("filter")
+	return append(all, judged{filter.Pose, filter.Phi, filter.Optimum})
+}
+
+func TestASmallBudgetGivesAnAnswerWorthHaving(t *testing.T) {
+	for budget, leastNear := range map[int64]float64{60: 0, 100: 0.3, 200: 0.5, 300: 0.7} {
+		var runs, worse, understated, near float64
+		count := func(tally *float64, holds bool) {
+			if holds {
+				*tally++
+			}
+		}
+		for _, c := range smallMinMaxProblems() {
+			for seed := range uint64(10) {
+				p, o := c.pose(seed)
+				o.MaxQueries = budget
+				res := mustSolve(t, p, o)
+				start, end := c.phi(p.X0), c.phi(res.X)
+				runs++
+				count(&worse, end-start > 0.01*math.Abs(start))
+				count(&understated, end-res.Value > 0.01*math.Abs(end))
+				count(&near, end-c.least <= 1e-3*math.Abs(c.least))
+				if !res.Start.HasValue || res.Start.Value > start+1e-9*math.Abs(start) || res.Value > end+1e-9*math.Abs(end) {
+					t.Errorf("budget %d: reported %+v and %v for %v and %v", budget, res.Start, res.Value, start, end)
+				}
+			}
+		}
+		if worse > 0.02*runs || understated > 0.04*runs || near < leastNear*runs {
+			t.Errorf("budget %d: of %v runs, %v are worse than their start, %v understated and %v near the optimum", budget, runs, worse, understated, near)
+		}
+	}
+}
+
+// From 0.3, steps against one y lead to x = ±1, where the other makes it 4.
+func TestARunThatIsCutShortReturnsAPointThatItHasSearched(t *testing.T) {
+	p := tolerances(1)
+	p.X0, p.Y0 = []float64{0.3}, []float64{0}
+	for cut := int64(14); cut < 120; cut++ {
+		for how, res := range map[string]solver.Result{"a budget": mustSolve(t, p, solver.Options{MaxQueries: cut}), "an interruption": cutAfter(t, cut, p, solver.Options{})} {
+			if phi := square(math.Abs(res.X[0]) + 1); phi > 1.69+1e-9 || math.Abs(res.Value-phi) > 1e-9 || math.Abs(res.Start.Value-1.69) > 1e-9 {
+				t.Errorf("%s at %d: %v at %v, from %+v; %s", how, cut, res.Value, res.X, res.Start, res.Audit)
+			}
+		}
+	}
+}
+
+func TestARunSaysWhetherItWasStillGaining(t *testing.T) {
+	filter := worst.Named("filter")
+	p, o := filter.Pose(2)
+	whole := mustSolve(t, p, o)
+	for budget, want := range map[int64]bool{8: true, 60: true, whole.Queries - 100: false, whole.Queries - 1: false, 0: false} {
+		o.MaxQueries = budget
+		if res := mustSolve(t, p, o); res.Gaining != want {
+			t.Errorf("budget %d: gaining is %v at %v, on the way to %v", budget, res.Gaining, res.Value, filter.Optimum)
+		}
+	}
+}
+
+// unstable is finite at every y only below x = 8/3, and best at x = 2.
+func unstable(bad float64) solver.Problem {
+	p := scalar(func(x, y float64) float64 {
+		if x*y >= 4 {
+			return bad
+		}
+		return 1/(x*y) + 1/(4-x*y)
+	}, 3.5, 1)
+	p.XSet, p.YSet = cube(1, 0.1, 10), cube(1, 0.5, 1.5)
+	return p
+}
+
+func TestAnInfiniteCaseIsTheWorst(t *testing.T) {
+	for budget := int64(60); budget < 300; budget += 7 {
+		res := mustSolve(t, unstable(math.Inf(1)), solver.Options{MaxQueries: budget})
+		if res.X[0] >= 8.0/3 || math.IsInf(res.Value, 0) || !math.IsInf(res.Start.Value, 1) {
+			t.Errorf("budget %d: %v at %v, from %+v", budget, res.Value, res.X, res.Start)
+		}
+	}
+	if res := mustSolve(t, unstable(math.Inf(1)), solver.Options{}); !res.Converged || res.Queries > 1000 {
+		t.Errorf("%s after %d queries", res.Stop, res.Queries)
+	}
+
+	hopeless := unstable(math.Inf(1))
+	hopeless.XSet = cube(1, 3, 10)
+	if res := mustSolve(t, hopeless, solver.Options{}); res.Stop != solver.StopUnbounded || !math.IsInf(res.Value, 1) || res.X[0]*res.Y[0] < 4 {
+		t.Errorf("with no finite x: %s, %v at %v and %v", res.Stop, res.Value, res.X, res.Y)
+	}
+}
+
+// The failing y are not the worst, so only +Inf there is a reason to keep x from its bound.
+func TestNaNAtSomeYStaysAFailure(t *testing.T) {
+	for _, c := range []struct {
+		bad, x float64
+		stop   solver.Stop
+	}{{math.NaN(), 3, solver.StopUnverified}, {math.Inf(1), 8.0 / 3, solver.StopConverged}} {
+		p := scalar(func(x, y float64) float64 {
+			if x*y > 4 {
+				return c.bad
+			}
+			return -y - x
+		}, 1, 1)
+		p.XSet, p.YSet = cube(1, 0.1, 3), cube(1, 0.5, 1.5)
+		if res := mustSolve(t, p, solver.Options{}); res.Stop != c.stop || math.Abs(res.X[0]-c.x) > 1e-6 {
+			t.Errorf("with %v: %s at %v", c.bad, res.Stop, res.X)
+		}
+	}
+}
+
+func TestAnOverflowFarOutInYIsNoWorstCase(t *testing.T) {
+	p := scalar(func(x, y float64) float64 {
+		return square(x-1) + math.Log1p(math.Exp(y)) - math.Sqrt(1+square(y-3))*1.001
+	}, 0, -30)
+	if res := mustSolve(t, p, solver.Options{}); res.Stop == solver.StopUnbounded || math.Abs(res.X[0]-1) > 1e-3 {
+		t.Errorf("%s at %v, %v", res.Stop, res.X, res.Y)
+	}
+}
+
+func TestALaterStartFindsAnEarlierOneInfinite(t *testing.T) {
+	for seed := range uint64(10) {
+		p := scalar(func(x, y float64) float64 {
+			if x < -1 && math.Abs(y-0.3) < 0.004 || x > 4 && y > 0 && y < 0.5 {
+				return math.Inf(1)
+			}
+			return min(square(x+2), 1+square(x-2)) + y
+		}, -2.5, 0)
+		p.XSet, p.YSet = cube(1, -5, 5), cube(1, -1, 1)
+		var sawInfinite [][2]float64
+		f := p.F
+		p.F = func(x, y []float64, sample uint64) float64 {
+			value := f(x, y, sample)
+			if math.IsInf(value, 1) {
+				sawInfinite = append(sawInfinite, [2]float64{x[0], y[0]})
+			}
+			return value
+		}
+		res := mustSolve(t, p, solver.Options{Seed: seed, Starts: 5})
+		if slices.ContainsFunc(sawInfinite, func(z [2]float64) bool { return z[0] == res.X[0] }) {
+			t.Errorf("seed %d returns %v, where it has seen +Inf", seed, res.X)
+		}
+	}
+}
+
+func TestUnboundedIsAudited(t *testing.T) {
+	p := scalar(func(x, y float64) float64 { return x + y*y }, 0, 0.5)
+	p.YSet = cube(1, -1, 1)
+	if res := mustSolve(t, p, solver.Options{}); res.Stop != solver.StopUnbounded || !res.Audit.Done {
+		t.Errorf("%s at %v; %s", res.Stop, res.X, res.Audit)
+	}
+}
