@@ -56,7 +56,7 @@ func TestEarlyStepsAllowForTheResponseOfY(t *testing.T) {
 }
 
 func TestEarlyProgressOnThePapersData(t *testing.T) {
-	for _, name := range []string{"a9a-150", "mushrooms-200", "w8a-100"} {
+	for name, most := range map[string]float64{"a9a-150": 0.48, "mushrooms-200": 0.1, "w8a-100": 0.2} {
 		_, robust := paperProblem(t, name)
 		x0, y0 := robust.Start()
 		var phis []float64
@@ -66,7 +66,7 @@ func TestEarlyProgressOnThePapersData(t *testing.T) {
 			phi, _, _ := robust.Exact(res.X)
 			phis = append(phis, phi)
 		}
-		if slices.Sort(phis); !(phis[1] <= 0.55) {
+		if slices.Sort(phis); !(phis[1] <= most) {
 			t.Errorf("%s: Φ = %v", name, phis)
 		}
 	}
@@ -119,6 +119,26 @@ func TestLookaheadHasTheSameBitsWithAnyWorkersAndAcrossAResume(t *testing.T) {
 		for range 3 {
 			cutAfter(t, want.Queries/5, p, o)
 		}
+		wantSameFindings(t, "resumed", mustSolve(t, p, o), want)
+	}
+}
+
+func TestTheOpeningHasTheSameBitsWithAnyWorkersAndAcrossAResume(t *testing.T) {
+	stream, uneven := weighed(), weighed()
+	stream.Samples = solver.Online
+	uneven.F = func(x, y []float64, sample uint64) float64 { return stream.F(x, y, sample) - 100*square(y[0]) }
+	for _, p := range []solver.Problem{weighed(), stream, uneven} {
+		p.Concave = true
+		o := solver.Options{Method: "auto", MaxQueries: 6000, Workers: 1}
+		want := mustSolve(t, p, o)
+		got, err := solver.SolveFromSnapshots(t.Context(), p, o)
+		if err != nil || want.Iterations == 0 {
+			t.Fatal(err, want.Iterations)
+		}
+		wantSameFindings(t, "from snapshots", got, want)
+		o.Workers = 3
+		o = checkpointed(t, o)
+		cutAfter(t, want.Queries/2, p, o)
 		wantSameFindings(t, "resumed", mustSolve(t, p, o), want)
 	}
 }

@@ -60,7 +60,17 @@ func roughProblems() map[string]solver.Problem {
 	}, -0.5, 0.3)
 	return map[string]solver.Problem{
 		"corners": tolerances(2), "sampled": shaken(tolerances(1), 100), "scenarios": circleWithPlay(5),
-		"crest": crest, "rounded": rounded, "edge": edge, "long": bowl(96, 0, 0),
+		"crest": crest, "rounded": rounded, "edge": edge, "long": bowl(96, 0, 0), "weighed": weighed(),
+	}
+}
+
+// weighed is large enough for the opening. Its y weighs three classes of samples.
+func weighed() solver.Problem {
+	return solver.Problem{
+		F: func(x, y []float64, sample uint64) float64 {
+			return float64(y[sample%3]*distanceTo(scattered(len(x), sample)...)(x)) - distanceTo(0, 0, 0)(y)
+		},
+		X0: filled(48, 1), Y0: filled(3, 1.0/3), YSet: solver.Simplex(), Samples: 18,
 	}
 }
 

@@ -118,8 +118,8 @@ type Progress struct {
 	Elapsed time.Duration
 }
 
-// Phase names a part of the auto method, for people to read: "start", "sketch", "models",
-// "differences", "descent", "epochs", "worst cases" or "audit". Later releases may have others.
+// Phase names a part of the auto method, for people to read: "start", "opening", "sketch",
+// "models", "differences", "descent", "epochs", "worst cases" or "audit". Later releases may have others.
 type Phase string
 
 // Stop says why a run ended.

@@ -6,6 +6,7 @@
 //	go run ./bench/accuracy worst    # worst cases that compete
 //	go run ./bench/accuracy rough    # kinks, ripples, noise and rounding
 //	go run ./bench/accuracy early    # the first queries on large problems
+//	go run ./bench/accuracy attack   # attacks on networks, beside NES and zo-vrgda
 //	go run ./bench/accuracy outputs  # several outputs, and requirements
 //	go run ./bench/accuracy budgets  # runs that a small budget ends
 //
@@ -35,6 +36,7 @@ var commands = map[string]func(*flag.FlagSet) func() error{
 	"worst":   worstCommand,
 	"rough":   roughCommand,
 	"early":   earlyCommand,
+	"attack":  attackCommand,
 	"outputs": outputsCommand,
 	"budgets": budgetsCommand,
 }
@@ -119,8 +121,8 @@ func medians(seeds uint64, run func(seed uint64) ([]int64, error)) ([]int64, err
 	return middle, nil
 }
 
-// median returns the middle count, or the upper of two.
-func median(counts []int64) int64 { return slices.Sorted(slices.Values(counts))[len(counts)/2] }
+// median returns the middle figure, or the upper of two.
+func median[T int64 | float64](all []T) T { return slices.Sorted(slices.Values(all))[len(all)/2] }
 
 func format(count int64) string {
 	switch {

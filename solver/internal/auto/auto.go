@@ -68,6 +68,7 @@ const (
 	choosing phase = iota
 	returning
 	retreating
+	inOpening
 	sketching
 	inSQP
 	inEpochs
@@ -79,7 +80,7 @@ const (
 
 // phaseNames are those that package solver documents.
 var phaseNames = [...]string{
-	choosing: "start", returning: "start", retreating: "start", sketching: "sketch", inSQP: "models", inEpochs: "epochs",
+	choosing: "start", returning: "start", retreating: "start", inOpening: "opening", sketching: "sketch", inSQP: "models", inEpochs: "epochs",
 	startingDescent: "start", inDescent: "descent", inBundle: "worst cases", checking: "audit",
 }
 
@@ -96,6 +97,7 @@ type event int
 const (
 	unfinished  event = iota // the phase has more to do
 	modelsSuit               // there are few variables, or several outputs
+	manySamples              // a whole gradient is dear, and a few samples say much
 	dearSlopes               // a whole gradient is dear, so parts of one come first
 	sampledMean              // f is a mean over many samples, or has noise to be averaged
 	undecided                // the phase is done, and cannot tell what suits f
@@ -169,6 +171,8 @@ func (m *auto) current() (outcome, error) {
 		return m.rescuer().comeBack()
 	case retreating:
 		return retreatPhase{m.Shared}.step()
+	case inOpening:
+		return openingPhase{m.Shared}.step()
 	case sketching:
 		return sketchPhase{m.Shared}.step()
 	case inSQP:
@@ -191,6 +195,8 @@ func (m *auto) next(out outcome) phase {
 	switch out.event {
 	case modelsSuit:
 		return inSQP
+	case manySamples:
+		return inOpening
 	case dearSlopes:
 		return sketching
 	case sampledMean:

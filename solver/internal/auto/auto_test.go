@@ -37,11 +37,15 @@ func solve(t testing.TB, p solver.Problem, o solver.Options) (res solver.Result,
 	return res, slices.Compact(phases)
 }
 
-func TestASketchComesFirstOnlyWhereItPays(t *testing.T) {
+func TestFirstStepsComeOnlyWhereTheyPay(t *testing.T) {
 	for _, c := range []struct {
-		dim, samples     int
-		sparse, sketches bool
-	}{{20, 1, false, false}, {96, 1, false, true}, {96, 80, false, true}, {96, 2000, false, false}, {96, 96, true, false}} {
+		dim, samples int
+		sparse       bool
+		first        []solver.Phase
+	}{
+		{20, 1, false, nil}, {20, 80, false, nil}, {96, 96, true, nil}, {96, 1, false, []solver.Phase{"sketch"}},
+		{48, 80, false, []solver.Phase{"opening"}}, {96, 2000, false, []solver.Phase{"opening"}}, {96, solver.Online, false, []solver.Phase{"opening"}},
+	} {
 		p := solver.Problem{X0: all(c.dim, 0), Samples: c.samples, F: func(x, _ []float64, sample uint64) float64 {
 			return square(x[int(sample)%c.dim] - 1)
 		}}
@@ -49,7 +53,8 @@ func TestASketchComesFirstOnlyWhereItPays(t *testing.T) {
 			p.Support = func(sample uint64) (x, y []int) { return []int{int(sample)}, nil }
 		}
 		_, phases := solve(t, p, solver.Options{MaxQueries: 400_000})
-		if slices.Contains(phases, "sketch") != c.sketches || len(phases) < 2 {
+		first := slices.DeleteFunc(slices.Clone(phases), func(p solver.Phase) bool { return p != "sketch" && p != "opening" })
+		if !slices.Equal(first, c.first) || len(phases) < 2 {
 			t.Errorf("%+v: the phases are %v", c, phases)
 		}
 	}

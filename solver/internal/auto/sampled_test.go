@@ -51,12 +51,12 @@ func TestOneBatchCannotVouchForAStream(t *testing.T) {
 	}
 }
 
-func TestEpochsFollowASketchOnlyOnMoreSamplesThanVariables(t *testing.T) {
-	for samples, want := range map[int]bool{80: false, 1000: true} {
+func TestEpochsFollowTheOpeningOnlyOnFarMoreSamplesThanVariables(t *testing.T) {
+	for samples, want := range map[int]bool{200: false, 1000: true} {
 		_, phases := solve(t, solver.Problem{X0: all(96, 0), Samples: samples, F: func(x, _ []float64, sample uint64) float64 {
 			return from(1+0.1*(float64(sample%2)-0.5), x)
 		}}, solver.Options{MaxQueries: 200_000})
-		if !slices.Contains(phases, "sketch") || slices.Contains(phases, "epochs") != want {
+		if !slices.Contains(phases, "opening") || slices.Contains(phases, "epochs") != want {
 			t.Errorf("%d samples: the phases are %v", samples, phases)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/epochs"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
+	"github.com/saddle/saddle/solver/internal/opening"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/sketch"
 	"github.com/saddle/saddle/solver/internal/sqp"
@@ -41,6 +42,7 @@ type Shared struct {
 
 	Diff      *differences.Differentiator
 	Descent   *descent.Descent
+	Opening   *opening.Opening
 	Sketch    *sketch.Sketch
 	Epochs    *epochs.Epochs
 	Adversary *adversary.Adversary
@@ -60,6 +62,7 @@ func newShared(r *run.Run, o Options) *Shared {
 	m.f.LookAhead(r.Lookahead)
 	m.Diff = differences.New(m.f, r.Key)
 	m.Descent = descent.New(m.Diff, r.X, r.Y, r.Key)
+	m.Opening = opening.New(r, m.f, m.Descent)
 	m.Sketch = sketch.New(r.X, r.Y, m.f, m.Diff)
 	m.Epochs = epochs.New(r, m.f, m.Diff, m.Descent)
 	problem := adversary.Problem{X: r.X, Y: r.Y, Concave: o.Concave, Population: r.Population, Reads: o.ReadsY}

@@ -12,11 +12,8 @@ func (m sketchPhase) step() (outcome, error) {
 	}
 	r.Iterations++
 	m.keep(r.X.Of(s.Z), adversary.Case{Y: r.Y.Of(s.Z), Value: s.Value})
-	switch {
-	case !s.Done && !m.meetsTarget():
+	if !s.Done && !m.meetsTarget() {
 		return outcome{}, nil
-	case !m.f.Pointwise() && r.Population > len(r.Z):
-		return outcome{event: undecided}, nil
 	}
-	return outcome{event: smooth}, nil // with no more samples than variables, no pilot is worth its checks
+	return m.afterFirstSteps(), nil
 }

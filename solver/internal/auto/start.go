@@ -28,6 +28,8 @@ func (m startPhase) step() (outcome, error) {
 		return m.openOnModels()
 	case m.options.WorstSample:
 		return m.worstScenarios()
+	case m.Opening.Suits() && !m.Opening.Done && r.Iterations == 0:
+		return openingPhase(m).begin()
 	case r.X.Len() >= sketch.LeastVariables && r.Population > 0 && r.Population <= mostSketchedSamples && !m.f.Sparse() && r.Iterations == 0:
 		if out, err := m.firstValue(); err != nil || out.event != unfinished {
 			return out, err
@@ -37,12 +39,11 @@ func (m startPhase) step() (outcome, error) {
 	case m.f.Pointwise():
 		return outcome{event: smooth}, nil
 	}
-	var means [2]estimate.Mean
-	if err := m.f.Retry(func() error { return r.Est.Means(means[:], [][]float64{r.Z, r.Z}, r.Draw(1)) }); err != nil {
+	unseeded, err := m.repeatsDiffer()
+	if err != nil {
 		return outcome{}, err
 	}
-	m.Epochs.Unseeded = differ(means[1], means[0])
-	r.Cache.Unseeded = m.Epochs.Unseeded
+	m.Epochs.Unseeded, r.Cache.Unseeded = unseeded, unseeded
 	if r.Population > 0 && !m.Epochs.Unseeded && m.f.Sparse() { // a subsample would miss coordinates
 		return outcome{event: smooth}, nil
 	}

@@ -37,6 +37,14 @@ type Sampling struct {
 	Radius    float64
 	// Scales, if not nil, multiplies the radius of each coordinate of the block.
 	Scales []float64
+	// Weighted, if not nil, takes the place of Samples. It is not for problems with supports.
+	Weighted []Weighted
+}
+
+// Weighted is a sample, and the factor on its part of an estimate.
+type Weighted struct {
+	Sample uint64
+	Weight float64
 }
 
 // Random writes the estimate to the blocks of gradient that have samples, and
@@ -110,7 +118,9 @@ func (j *randomJob) prepare(e *Estimator, d Directions) {
 
 func (b *randomBlock) prepare(j *randomJob, sampling Sampling, span Span) {
 	b.Sampling, b.span, b.chunks = sampling, span, 0
-	b.PerSample = max(b.PerSample, 1)
+	if b.PerSample = max(b.PerSample, 1); b.Weighted != nil {
+		b.Samples.Count = len(b.Weighted)
+	}
 	if span.Len() == 0 || b.Samples.Count == 0 {
 		return
 	}
@@ -200,7 +210,11 @@ func (b *randomBlock) chooseSamples(s *eval.Scratch, from, to int) (perRow, once
 	s.Samples = eval.Resize(s.Samples, n*(b.PerSample+1))
 	perRow, once = s.Samples[:n*b.PerSample], s.Samples[n*b.PerSample:]
 	for k := range once {
-		once[k] = b.Samples.At(from + k)
+		if b.Weighted != nil {
+			once[k] = b.Weighted[from+k].Sample
+		} else {
+			once[k] = b.Samples.At(from + k)
+		}
 		for i := range b.PerSample {
 			perRow[k*b.PerSample+i] = once[k]
 		}
@@ -281,6 +295,11 @@ func (j *randomJob) Reduce(chunk int, s *eval.Scratch, values, partial []float64
 	weights, gradient := s.Floats[len(s.Floats)-rows:], partial[valueSums:][:dim]
 	if j.weigh(weights, b, values); j.sphere {
 		kernels.Scale(float64(dim), weights)
+	}
+	if b.Weighted != nil {
+		for k, sample := range b.Weighted[from:to] {
+			kernels.Scale(sample.Weight, weights[k*b.PerSample:][:b.PerSample])
+		}
 	}
 	clear(gradient)
 	kernels.AxpyBatch(weights, s.Floats[:rows*dim], gradient)
