@@ -143,8 +143,8 @@ func warnOfRepeats(cmd *cobra.Command, args []string) {
 	given, again := map[string]int{}, newFlagSet("again")
 	again.AddFlagSet(cmd.Flags())
 	_ = again.ParseAll(args, func(flag *pflag.Flag, _ string) error { // it has been parsed once
-		_, isList := flag.Value.(pflag.SliceValue)
-		if given[flag.Name]++; given[flag.Name] == 2 && !isList && flag.Value.Type() != "func" && flag.NoOptDefVal == "" {
+
+		if given[flag.Name]++; given[flag.Name] == 2 && !repeatable(flag) && flag.NoOptDefVal == "" {
 			cmd.PrintErrf("warning: --%s takes one value, but is given more than once; only the last counts\n", flag.Name)
 		}
 		return nil

@@ -24,7 +24,7 @@ type workerFlags struct {
 func workerCommand() *cobra.Command {
 	var f workerFlags
 	cmd := &cobra.Command{
-		Use:   "worker --nats URL [flags] -- PROGRAM [ARG...]",
+		Use:   "worker [PROBLEM.toml] --nats URL [flags] [-- PROGRAM [ARG...]]",
 		Short: "Compute values of a program for solve --nats",
 		Long: `Worker takes points from a work queue on a NATS server, and answers with the values
 that PROGRAM gives. It serves any number of runs of "saddle solve --nats", until
@@ -32,8 +32,8 @@ it is interrupted. It runs no program but this one.`,
 		Example: `  saddle worker --nats nats://127.0.0.1:4222 -- python3 examples/quadratic.py
   saddle worker --nats tls://nats.example.com --creds me.creds --queue wing --once -- ./simulate
   saddle worker --nats nats://127.0.0.1:4222 --x-names R --y-names dR --template amp.cir --match 'cost = (\S+)' -- ngspice -b amp.cir`,
-		Args: programArgs,
-		RunE: f.serve,
+		Args: fileArgs,
+		RunE: withProblemFile(&f.program, f.serve),
 	}
 	cmd.Flags().SortFlags = false
 	cmd.Flags().Var(countValue(&f.copies), "workers", "copies of PROGRAM that run at once (default: every core)")
