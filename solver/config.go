@@ -50,12 +50,19 @@ func newRunInUserUnits(ctx context.Context, p Problem, o Options) (*run.Run, sup
 	if named := (&posed{Problem: p}); p.validateSets() == nil && named.describe(Options{}) == nil {
 		p.Pool = problem.WithLegend(p.Pool, named.legend())
 	}
-	p.XVariables, p.YVariables, o.History = nil, nil, History{}
+	p.XVariables, p.YVariables, o.History = namesAlone(p.XVariables), namesAlone(p.YVariables), History{}
 	s, err := pose(ctx, p, o)
 	if err != nil {
 		return nil, support.Summary{}, err
 	}
 	return newRun(ctx, s, o)
+}
+
+func namesAlone(variables []Variable) (named []Variable) {
+	for _, v := range variables {
+		named = append(named, Variable{Name: v.Name})
+	}
+	return named
 }
 
 func (p Params) constants() published.Params {

@@ -50,7 +50,8 @@ func TestQueriesResultsAndTheHistoryHoldWhatIsWritten(t *testing.T) {
 			if seen = append(seen, written(slices.Concat(x, y))); x[0] < 0.004 || x[0] > 0.996 {
 				t.Errorf("%v lies outside the bounds", x)
 			}
-			return math.Pow(math.Log(x[1]/4.7e-6), 2) - x[0] - math.Pow(1e4*y[0]+1/3.0, 2)
+			u, v := math.Log(x[1]/4.7e-6), 1e4*y[0]+1/3.0
+			return u*u - x[0] - v*v
 		}, probe.Digits{Fixed: true, Decimals: 2}, probe.Digits{Significant: 3}, probe.Digits{Characters: 20}),
 	}, solver.Options{History: solver.History{Path: path}})
 	if err != nil || res.X[0] != 0.99 || math.Abs(res.X[1]/4.7e-6-1) > 0.05 || !slices.Contains(seen, written(slices.Concat(res.X, res.Y))) {

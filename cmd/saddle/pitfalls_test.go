@@ -110,3 +110,10 @@ func TestASuffixWithTwoMeaningsEndsTheRun(t *testing.T) {
 	_, folder, _ := strings.Cut(o.stderr, "folder: ")
 	_ = os.RemoveAll(strings.Fields(folder)[0])
 }
+
+func TestAFlagOfOneValueGivenTwiceIsNamed(t *testing.T) {
+	o := saddle(t, "", strings.Fields("solve --match (a) --match (b) --fail-on a --fail-on b --template a --template b -- p --x0 1 --x0 2")...)
+	if o.want(t, exitMisuse, "warning: --match takes one value"); strings.Count(o.stderr, "warning") != 1 {
+		t.Errorf("got %s", o.stderr)
+	}
+}

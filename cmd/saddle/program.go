@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 	"github.com/saddle/saddle/solver/program"
 )
@@ -165,12 +166,7 @@ func (f *programFlags) open(command []string, copies int, log *runLog) (*program
 }
 
 // Digits passes on how a program's templates round the variables.
-func (p meteredPool) Digits() (digits []probe.Digits, known bool) {
-	if rounding, ok := p.pool.(probe.Rounding); ok {
-		return rounding.Digits()
-	}
-	return nil, true
-}
+func (p meteredPool) Digits() (digits []probe.Digits, known bool) { return relay.Digits(p.pool) }
 
 // programArgs accepts only arguments that follow "--", so that no flag of a
 // PROGRAM is taken for ours, and no stray word for a PROGRAM.

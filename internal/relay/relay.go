@@ -61,6 +61,14 @@ func (r Request) Send(ctx context.Context, pool probe.Pool) error {
 	return err
 }
 
+// Digits returns how a pool rounds the variables, which is not at all unless it is a [probe.Rounding].
+func Digits(pool probe.Pool) (digits []probe.Digits, known bool) {
+	if rounding, ok := pool.(probe.Rounding); ok {
+		return rounding.Digits()
+	}
+	return nil, true
+}
+
 // plain hides any other methods of a list.
 type plain struct {
 	probe.List

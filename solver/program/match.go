@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -41,9 +42,9 @@ func severed(pattern *regexp.Regexp, content []byte, at []int) (where, around st
 		opens, closes    = at[0] == at[2], at[1] == at[3] || skipsAnything.MatchString(pattern.String())
 		joinsLeft        = len(group) > 0 && (isDigit(group[0]) || group[0] == '.')
 		joinsRight       = len(group) > 0 && (isDigit(group[len(group)-1]) || group[len(group)-1] == '.')
-		letters          = lettersAfter.FindStringSubmatch(plainText(after))
-		_, scaled        = scales[letters[2]]
-		suffixed         = letters[1] == "" && (scaled || letters[2] == "M")
+		gap, letters     = lettersIn(after)
+		_, scaled        = scales[letters]
+		suffixed         = !gap && (scaled || letters == "M")
 		rightOfANumber   = !counts && digitsBefore.Match(before) || whole && (powerBefore.Match(before) || opens && commaBefore.Match(before))
 		leftOfMoreDigits = !counts && digitsAfter.Match(after) || whole && commaAfter.Match(after) || !whole && fortranAfter.Match(after)
 	)
@@ -62,6 +63,15 @@ func severed(pattern *regexp.Regexp, content []byte, at []int) (where, around st
 	return where, fmt.Sprintf("%s%s%s", before[bytes.LastIndexAny(before, spaces)+1:], group, after)
 }
 
+// lettersIn returns the letters with which a text begins, and whether a space comes before them.
+func lettersIn(after []byte) (gap bool, letters string) {
+	parts := lettersAfter.FindStringSubmatch(plainText(after[:min(len(after), surroundings)]))
+	return parts[1] != "", parts[2]
+}
+
+// likelierWords are suffixes that mean something else after a space, as T and F do in Fortran.
+var likelierWords = []string{"T", "F", "N", "P", "U", "a", "t"}
+
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 // unitWatch remembers the unit that follows each output, and is not read with it. A
@@ -76,19 +86,19 @@ type unitWatch struct {
 
 // mention warns once of a suffix and a unit that a pattern has left, as of 585mV. That may well be meant.
 func (w *unitWatch) mention(called string, number, after []byte) {
-	letters := lettersAfter.FindStringSubmatch(plainText(after[:min(len(after), surroundings)]))
-	if scale, _ := scaleOf(letters[2]); scale != "" && letters[1] == "" {
+	gap, letters := lettersIn(after)
+	if scale, _ := scaleOf(letters); scale != "" && !gap {
 		w.warned.Do(func() {
-			w.warnf("the match of %s ends inside %q, which is read as %s; if that is meant, put %s in the pattern, after the group", called, string(number)+letters[2], number, letters[2])
+			w.warnf("the match of %s ends inside %q, which is read as %s; if that is meant, put %s in the pattern, after the group", called, string(number)+letters, number, letters)
 		})
 	}
 }
 
 // change returns an output's earlier unit and its present one, if they differ in scale.
 func (w *unitWatch) change(output string, after []byte) (then, now string, changed bool) {
-	now = lettersAfter.FindStringSubmatch(plainText(after[:min(len(after), surroundings)]))[2]
+	gap, now := lettersIn(after)
 	scale, known := scaleOf(now)
-	if !known {
+	if !known || gap && slices.Contains(likelierWords, now) {
 		return "", "", false
 	}
 	w.mu.Lock()

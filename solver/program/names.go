@@ -64,3 +64,11 @@ func (n Names) describe(q *query) (text []byte) {
 	}
 	return fmt.Appendf(text, "%s %d", sampleName, q.sample)
 }
+
+// orElse returns the names of a side, or others if it has none.
+func orElse(names, others []string) []string {
+	if len(names) == 0 {
+		return others
+	}
+	return names
+}

@@ -115,6 +115,16 @@ func TestAUnitMustKeepItsScale(t *testing.T) {
 	}
 }
 
+func TestAColumnOfTruthValuesIsNoUnit(t *testing.T) {
+	r := reportOf("")
+	for _, line := range []string{"v = 1.5 T", "v = 1.5 F"} {
+		r.content = []byte(line)
+		if _, _, f := r.find("v", nil); f != nil {
+			t.Error(f)
+		}
+	}
+}
+
 func TestAnOutputIsNotTakenForItsNamesake(t *testing.T) {
 	r := reportOf("a = 1\n")
 	r.outputs = []string{"a", "A"}

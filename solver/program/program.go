@@ -211,6 +211,9 @@ func (p *Pool) Digits() (digits []probe.Digits, known bool) {
 // admit finds the program's variables among those of a task, or says why it cannot serve that.
 func (p *Pool) admit(t *task) (err error) {
 	names, legend := p.opts.Names, t.list.Legend
+	if nx, _ := t.list.Dims(); p.stage == nil && legend != nil && legend.Names != nil {
+		names = Names{orElse(names.X, legend.Names[:nx]), orElse(names.Y, legend.Names[nx:])}
+	}
 	if err := names.fit(t.list.Dims()); err != nil && p.stage != nil {
 		return fmt.Errorf("template: %w", err)
 	} else if err != nil {

@@ -22,7 +22,8 @@ func strays(all, known []relative, group int) (found []relative) {
 	for grew := true; grew; {
 		grew = false
 		for _, p := range all {
-			if birth, was := births[p.id]; ours[p.id] || !(p.group == group || p.marked || ours[p.parent] || was && birth == p.birth) {
+			birth, was := births[p.id]
+			if belongs := p.group == group || p.marked || ours[p.parent] || was && birth == p.birth; ours[p.id] || !belongs {
 				continue
 			}
 			if ours[p.id], grew = true, true; p.group != group {

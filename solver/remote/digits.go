@@ -3,6 +3,7 @@ package remote
 import (
 	"encoding/json"
 
+	"github.com/saddle/saddle/internal/relay"
 	"github.com/saddle/saddle/solver/probe"
 )
 
@@ -14,13 +15,12 @@ const mostInquiries = 4
 
 // digitsOf returns a worker's answer.
 func digitsOf(pool probe.Pool) []byte {
-	if rounding, ok := pool.(probe.Rounding); ok {
-		if digits, _ := rounding.Digits(); len(digits) > 0 {
-			answer, _ := json.Marshal(digits) // it holds nothing that JSON cannot
-			return answer
-		}
+	digits, _ := relay.Digits(pool)
+	if len(digits) == 0 {
+		return nil
 	}
-	return nil
+	answer, _ := json.Marshal(digits) // it holds nothing that JSON cannot
+	return answer
 }
 
 // inquire asks a worker, unless one has answered. It is called as the run opens, and before each report is taken in.

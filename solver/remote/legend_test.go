@@ -114,6 +114,11 @@ func TestAWorkersNamesAreMatchedOrRefused(t *testing.T) {
 	}
 }
 
+func TestNamesOfOneSideAreChecked(t *testing.T) {
+	request := relay.Request{List: pooltest.List{N: 1, X: 2, Y: 1}, Legend: &relay.Legend{Names: []string{"a", "b", "u"}}}
+	pooltest.WantError(t, request.Send(t.Context(), script(t, "", program.Options{Names: program.Names{X: []string{"b", "a"}}})), "the same order")
+}
+
 // onePoint is a list of one x.
 type onePoint []float64
 

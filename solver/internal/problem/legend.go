@@ -51,6 +51,9 @@ type legendPool struct {
 	legend *relay.Legend
 }
 
+// Digits implements [probe.Rounding].
+func (p legendPool) Digits() (digits []probe.Digits, known bool) { return relay.Digits(p.pool) }
+
 func (p legendPool) Evaluate(ctx context.Context, list probe.List, done func(i int, value float64)) error {
 	request := relay.Receive(list, done)
 	request.Legend = p.legend
