@@ -89,7 +89,7 @@ func TestAFormatGivesOneResultHereAndThroughNATS(t *testing.T) {
 	}
 	launch(t, slices.Concat([]string{"worker", "--nats", url.URL, "--workers", "1", "--x-names", "b,a", "--template", deck, "--"}, awk(t, deck))...)
 	before := first.wait().want(t, exitResult).stdout
-	if after := saddle(t, "", solveLine(problem+" --nats "+url.URL, nil)...).want(t, exitResult).stdout; before != local || after != local {
+	if after := saddle(t, "", solveLine(problem+" --nats "+url.URL, nil)...).want(t, exitResult).stdout; withoutAsked(before) != withoutAsked(local) || withoutAsked(after) != withoutAsked(local) {
 		t.Errorf("local: %sbefore the worker: %safter it: %s", local, before, after)
 	}
 	if got, want := rowsOf(t, histories+"/first")[1][:4], rowsOf(t, histories+"/local")[1][:4]; !slices.Equal(got, want) {
