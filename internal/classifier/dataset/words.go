@@ -25,7 +25,7 @@ func fold(word string) string {
 // unwrap drops the quotes and brackets around a folded word, with the b that Python
 // prints before bytes and the = by which a spreadsheet keeps a number as text.
 func unwrap(word string) string {
-	if len(word) > 1 && strings.Contains("b=", word[:1]) && strings.Contains(`'"`, word[1:2]) {
+	if len(word) > 1 && (word[0] == 'b' || word[0] == '=') && (word[1] == '\'' || word[1] == '"') {
 		word = word[1:]
 	}
 	return strings.Trim(word, "'\"`‘’“”[]() ")
