@@ -32,16 +32,16 @@ type line struct {
 	magnitude   float64
 	span        float64 // from the least value to the greatest
 	leastChange float64 // between neighbours that differ, or +Inf
+
+	// The points are from + at·steps, and have these values.
+	from, steps, at, values []float64
 }
 
 // readLine leaves z itself out: a method that has stalled is often on a kink.
 func readLine(f *objective.Func, z, steps []float64) (line, error) {
 	points := make([]estimate.Point, linePoints)
 	for k := range points {
-		points[k] = f.At(make([]float64, len(steps)))
-		points[k].Probe = true
-		kernels.AxpyTo(points[k].Z, places[k], steps, z)
-		f.Bounds().Project(points[k].Z)
+		points[k] = along(f, z, steps, places[k])
 	}
 	readings, err := f.Read(points...)
 	var at, values []float64
@@ -55,8 +55,17 @@ func readLine(f *objective.Func, z, steps []float64) (line, error) {
 		return line{failed: true}, err
 	}
 	seen := analyse(at, values)
-	seen.magnitude = magnitude
+	seen.magnitude, seen.from, seen.steps, seen.at, seen.values = magnitude, z, slices.Clone(steps), at, values
 	return seen, nil
+}
+
+// along returns a point of a line.
+func along(f *objective.Func, from, steps []float64, place float64) estimate.Point {
+	p := f.At(make([]float64, len(steps)))
+	p.Probe = true
+	kernels.AxpyTo(p.Z, place, steps, from)
+	f.Bounds().Project(p.Z)
+	return p
 }
 
 func analyse(at, values []float64) line {

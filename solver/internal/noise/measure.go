@@ -59,6 +59,7 @@ func (l *Level) measure(f *objective.Func, from, z, steps []float64, expected bo
 	// If values repeat, F is rounded to a few digits, and the least change in it
 	// is the best guess until a longer line shows more.
 	found, quantum, widened, persisted := math.Inf(1), math.Inf(1), false, false
+	var stairs stairSearch
 	for lines := 1; lines <= maxLines; lines++ {
 		seen, err := readLine(f, from, steps)
 		if from = z; err != nil {
@@ -78,6 +79,23 @@ func (l *Level) measure(f *objective.Func, from, z, steps []float64, expected bo
 		if seen.flat {
 			break
 		}
+		smooth := seen.level <= nearRounding*Roundoff*l.Scale()
+		if smooth {
+			longer, level, err := stairs.behind(f, seen, lines == 1)
+			if err != nil {
+				return err
+			}
+			if longer > 0 {
+				kernels.Scale(longer, steps)
+				continue
+			}
+			if level > 0 {
+				found = level
+				break
+			}
+		} else if seen.level > noisyShare*l.Scale() {
+			stairs.note(seen, persisted)
+		}
 		if seen.ragged && seen.level > found/shapeFall {
 			if expected || persisted || found <= noisyShare*l.Scale() {
 				break
@@ -91,8 +109,10 @@ func (l *Level) measure(f *objective.Func, from, z, steps []float64, expected bo
 			kernels.Scale(1.0/longCut, steps)
 			continue
 		}
-		plain := expected && seen.ragged && !seen.kinked && seen.level < wildShare*min(seen.magnitude, l.Scale())
-		if found = seen.level; widened || plain || found <= nearRounding*Roundoff*l.Scale() {
+		// Kinks on a line at wide radii would pass for more noise, and widen the radii further.
+		grown := l.Noisy() && seen.level > shapeFall*l.Measured
+		plain := expected && seen.ragged && !seen.kinked && seen.level < wildShare*min(seen.magnitude, l.Scale()) && !grown
+		if found = seen.level; widened || plain || smooth {
 			break
 		}
 		if kernels.Scale(1.0/shapeCut, steps); lines == maxLines && !seen.ragged {

@@ -26,7 +26,7 @@ type scene struct {
 // lines, each in order.
 func (s scene) levels(t *testing.T) (levels []float64, counts []int64) {
 	t.Helper()
-	return s.levelsAfter(t, Level{Measured: 1e-9 * math.Abs(s.f(0))})
+	return s.levelsAfter(t, Level{Measured: max(s.deviation, 1e-9*math.Abs(s.f(0)))})
 }
 
 func (s scene) levelsAfter(t *testing.T, before Level) (levels []float64, counts []int64) {
@@ -93,6 +93,42 @@ func TestAnUnexpectedNoiseMustShowOnThreeLines(t *testing.T) {
 		if median := levels[len(levels)/2]; median < s.deviation/3 || median > 3*s.deviation+1e-12 || s.lines > 0 && lines[len(lines)/2] != s.lines {
 			t.Errorf("%s: the median level is %g, in %d lines", s.name, median, lines[len(lines)/2])
 		}
+	}
+}
+
+func TestStairsCannotHideBehindASmoothPart(t *testing.T) {
+	for _, height := range []float64{1e-8, 1e-7, 1e-6, 1e-5, 1e-4} {
+		f := func(x float64) float64 { return math.Round((2+x)/height)*height + (x-1)*(x-1) }
+		levels, _ := scene{f: f, radius: 3e-6}.levelsAfter(t, Level{})
+		if low, high := levels[len(levels)/20], levels[len(levels)-1]; low < height/30 || high > 3*height {
+			t.Errorf("stairs of %g: the levels go from %g to %g", height, low, high)
+		}
+	}
+}
+
+// kinks has one in about every 1e-4.
+func kinks(x float64) (sum float64) {
+	for k := range 200 {
+		sum += math.Abs(x-6e-3*parttest.Noise(float64(k))) * parttest.Noise(float64(k), 1)
+	}
+	return 5 + sum
+}
+
+func TestKinksAndOneCliffAreNoStairs(t *testing.T) {
+	cliff := func(x float64) float64 { return 2 + x + max(math.Copysign(1, x-1e-3), 0) }
+	for name, f := range map[string]func(float64) float64{"kinks": kinks, "a cliff": cliff} {
+		for _, radius := range []float64{3e-6, 1e-3} {
+			if levels, _ := (scene{f: f, radius: radius}).levelsAfter(t, Level{}); levels[len(levels)*19/20] > 1e-12 {
+				t.Errorf("%s, at a radius of %g: the levels reach %g", name, radius, levels[len(levels)*19/20])
+			}
+		}
+	}
+}
+
+func TestKinksDoNotInflateAKnownNoise(t *testing.T) {
+	f := func(x float64) float64 { return kinks(x) + 1e-7*parttest.Noise(x) }
+	if levels, _ := (scene{f: f, radius: 3e-3, deviation: 1e-7}).levels(t); levels[len(levels)/2] > 1e-6 {
+		t.Errorf("the median level is %g", levels[len(levels)/2])
 	}
 }
 
