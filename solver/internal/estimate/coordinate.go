@@ -28,6 +28,7 @@ type Differences struct {
 // radius per coordinate of z. With supports, the span is x, y or both.
 func (e *Estimator) Coordinates(dst *Differences, z, radii []float64, span Span, stencil Stencil, samples Samples) error {
 	j := &e.pass
+	z, radii = e.Variables.OnSteps(z, radii)
 	j.e, j.z, j.radii, j.span, j.stencil, j.samples, j.dst = e, z, radii, span, stencil, samples, dst
 	j.place()
 	if j.plan = e.planOf(span); !j.plan.serves(span, samples, j.stuck) {

@@ -220,14 +220,15 @@ func (f *Func) recallOrQuery(points []estimate.Point, keys []key) ([]estimate.Re
 	b := f.cache
 	remember := (f.whole || points[0].Alone) && !b.Unseeded
 	readings := make([]estimate.Reading, len(points))
+	written := f.writtenKeys(points, keys)
 	fresh, place := make([]estimate.Point, 0, len(points)), make(map[uint64]int, len(points))
 	for i, p := range points {
 		known := false
 		if remember {
-			readings[i], known = b.recall(keys[i].all)
+			readings[i], known = b.recall(written[i].all)
 		}
-		if _, listed := place[keys[i].all]; !known && !listed {
-			place[keys[i].all], fresh = len(fresh), append(fresh, p)
+		if _, listed := place[written[i].all]; !known && !listed {
+			place[written[i].all], fresh = len(fresh), append(fresh, p)
 		}
 	}
 	answers, err := f.query(fresh)
@@ -235,10 +236,13 @@ func (f *Func) recallOrQuery(points []estimate.Point, keys []key) ([]estimate.Re
 		return nil, err
 	}
 	for i := range points {
-		if at, asked := place[keys[i].all]; asked {
+		if at, asked := place[written[i].all]; asked {
 			if readings[i] = answers[at]; remember {
-				b.remember(keys[i].all, readings[i])
+				b.remember(written[i].all, readings[i])
 			}
+		}
+		if remember && keys[i] != written[i] {
+			b.remember(keys[i].all, readings[i])
 		}
 	}
 	if remember {

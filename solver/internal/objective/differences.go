@@ -33,9 +33,9 @@ func (f *Func) Differences(out *estimate.Differences, z, radii []float64, span e
 
 // arm is a coordinate that is still to be differenced, and the room that it has.
 type arm struct {
-	coordinate int
-	lo, hi     float64
-	near, far  float64
+	coordinate    int
+	lo, hi        float64
+	at, near, far float64
 }
 
 func (f *Func) differencesByPoint(out *estimate.Differences, z, radii []float64, span estimate.Span, stencil estimate.Stencil) error {
@@ -52,7 +52,7 @@ func (f *Func) differencesByPoint(out *estimate.Differences, z, radii []float64,
 		points := append(make([]estimate.Point, 0, 1+2*len(arms)), center)
 		for k := range arms {
 			a := &arms[k]
-			a.near, a.far = stencil.Place(z[a.coordinate], radii[a.coordinate], a.lo, a.hi)
+			a.at, a.near, a.far = f.place(a.coordinate, z[a.coordinate], radii[a.coordinate], a.lo, a.hi, stencil)
 			points = append(points, center.Move(a.coordinate, a.near), center.Move(a.coordinate, a.far))
 		}
 		readings, err := f.Read(points...)
@@ -67,7 +67,7 @@ func (f *Func) differencesByPoint(out *estimate.Differences, z, radii []float64,
 		for k, a := range arms {
 			i, near, far := a.coordinate, readings[1+2*k], readings[2+2*k]
 			if !near.Failed && !far.Failed {
-				stencil.Fit(out, i, z[i], a.near, a.far, far.Value-near.Value, (far.Value-out.Value)+(near.Value-out.Value))
+				a.stencil(stencil).Fit(out, i, a.at, a.near, a.far, far.Value-near.Value, (far.Value-out.Value)+(near.Value-out.Value))
 				f.cache.NoteEffect(i, near.Value != out.Value || far.Value != out.Value)
 				continue
 			}

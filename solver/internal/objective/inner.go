@@ -40,6 +40,7 @@ func (f *Func) Inner(x []float64) (*Func, estimate.Block) {
 func (f *Func) viewOf(block estimate.Block, span estimate.Span) *Func {
 	none := estimate.NewBlock(estimate.Span{From: block.To, To: block.To}, nil, -1)
 	view := New(NewCache(block, none, false), f.est, f.samples)
+	view.first = f.first + span.From
 	if view.inner, view.bounds = true, (convex.Box{}); !f.bounds.Open() {
 		view.bounds = convex.Box{Lo: span.Of(f.bounds.Lo), Hi: span.Of(f.bounds.Hi)}
 	}

@@ -28,6 +28,7 @@ type Func struct {
 
 	bounds convex.Box
 
+	first int  // the coordinate of the problem that is the first of this view
 	inner bool // f gets its values from another view
 	whole bool // the samples are all that there are
 	alone bool // f is F on one sample
