@@ -16,7 +16,7 @@ import (
 )
 
 // Revision follows [run.Revision] in the checkpoint of an analysis. It is the digest that TestGoldenAnalysis computes.
-const Revision = " analysis 4278eb2e1d17"
+const Revision = " analysis a861fdf95b6f"
 
 // Run is a point with all its outputs.
 type Run = adversary.Run

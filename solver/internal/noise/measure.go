@@ -79,8 +79,7 @@ func (l *Level) measure(f *objective.Func, from, z, steps []float64, expected bo
 		if seen.flat {
 			break
 		}
-		smooth := seen.level <= nearRounding*Roundoff*l.Scale()
-		if smooth {
+		if seen.level <= smoothShare*l.Scale() {
 			longer, level, err := stairs.behind(f, seen, lines == 1)
 			if err != nil {
 				return err
@@ -112,7 +111,7 @@ func (l *Level) measure(f *objective.Func, from, z, steps []float64, expected bo
 		// Kinks on a line at wide radii would pass for more noise, and widen the radii further.
 		grown := l.Noisy() && seen.level > shapeFall*l.Measured
 		plain := expected && seen.ragged && !seen.kinked && seen.level < wildShare*min(seen.magnitude, l.Scale()) && !grown
-		if found = seen.level; widened || plain || smooth {
+		if found = seen.level; widened || plain || found <= nearRounding*Roundoff*l.Scale() {
 			break
 		}
 		if kernels.Scale(1.0/shapeCut, steps); lines == maxLines && !seen.ragged {

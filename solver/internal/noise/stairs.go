@@ -10,10 +10,12 @@ import (
 // in float64. On a line within one of its stairs, F is smooth to the last digit, and has the wrong slope.
 
 const (
+	// A line is smooth up to this share of the scale of f, which leaves room for terms that cancel.
+	smoothShare = 1e-13
 	// A smooth line is extended up to so many times, and this share of a variable's size; unless that leaves under leastExtension.
 	extension, extensionShare, leastExtension = 1024, 0.02, 32
 	// f has left its parabola if it misses by this share of its change, and this multiple of the rounding that the extension amplifies.
-	missedShare, clearMiss = 1e-3, 1000
+	missedShare, clearMiss = 1e-3, 100
 
 	// A jump is looked for by so many bisections. What falls by this factor during them is continuous.
 	bisections, continuousFall = 14, 256
@@ -23,9 +25,10 @@ const (
 type stairSearch struct {
 	// rough is the latest line that was ragged or kinked, and level that of the first to look like noise
 	// since the levels stopped falling.
-	rough    line
-	level    float64
-	extended bool
+	rough line
+	level float64
+	// extended is the smooth line that was found too short, if any.
+	extended *line
 }
 
 // note takes in a line that is not smooth. Once a level has persisted, a lower one only shows stairs growing rare.
@@ -38,7 +41,7 @@ func (s *stairSearch) note(seen line, persisted bool) {
 	}
 }
 
-// behind looks for stairs that a smooth line is too short to show. It may return their level, or how
+// behind looks for stairs that a smooth line is too short to show. It may return the level of the noise, or how
 // many times longer the next line is to be.
 func (s *stairSearch) behind(f *objective.Func, smooth line, first bool) (longer, level float64, err error) {
 	var jumps bool
@@ -47,9 +50,13 @@ func (s *stairSearch) behind(f *objective.Func, smooth line, first bool) (longer
 			return 0, s.level, nil
 		}
 	}
-	if (first || jumps) && !s.extended { // one jump may be a cliff, and no noise
-		s.extended = true
-		longer, err = smooth.leavesParabola(f)
+	if s.extended != nil { // a kink or a cliff had raised the doubt
+		return 0, s.extended.level, err
+	}
+	if first || jumps {
+		if longer, err = smooth.leavesParabola(f); longer > 0 {
+			s.extended = &smooth
+		}
 	}
 	return longer, 0, err
 }
@@ -78,7 +85,7 @@ func (s line) leavesParabola(f *objective.Func) (times float64, err error) {
 	bend := (s.slope(middle, last) - s.slope(0, middle)) / (s.at[last] - s.at[0])
 	change := readings[0].Value - s.values[0]
 	miss := change - float64((far-s.at[0])*(s.slope(0, middle)+float64(bend*(far-s.at[middle]))))
-	if math.Abs(miss) <= max(missedShare*math.Abs(change), clearMiss*Roundoff*s.magnitude*times*times) {
+	if penalty := math.Abs(miss) > s.magnitude; penalty || math.Abs(miss) <= max(missedShare*math.Abs(change), clearMiss*max(s.level, Roundoff*s.magnitude)*times*times) {
 		return 0, nil
 	}
 	return times, nil
