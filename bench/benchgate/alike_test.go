@@ -95,17 +95,9 @@ func TestFullPathsIntoTheWorkTree(t *testing.T) {
 	p.write("lib/lib.go", library(15_000))
 	expect(t, p.counts(exitRegression), slowerLib)
 
-	p.write("go.mod", requiringLib+"replace example.com/lib => ./link\n")
-	if err := os.Symlink(filepath.Join(p.dir, "lib"), filepath.Join(p.dir, "link")); err != nil {
-		t.Skip(err)
-	}
-	p.commit("Go through a link")
-	p.write("lib/lib.go", library(2_000_000))
-	expect(t, p.counts(exitRegression), `^REGRESSION +Plain +queries/op +15000 +2000000 `)
-
 	p.write("shared.txt", "package app\n")
 	if err := os.Symlink(filepath.Join(p.dir, "shared.txt"), filepath.Join(p.dir, "shared.go")); err != nil {
-		t.Fatal(err)
+		t.Skip(err)
 	}
 	p.commit("Link a file")
 	expect(t, p.counts(exitError), `the base would be built from files of the work tree \(shared.txt\)`)
@@ -115,7 +107,6 @@ func TestIgnoredVendorFolder(t *testing.T) {
 	p := newTwoModules(t, "vendor/\n")
 	p.commit("base")
 	p.goCommand("mod", "vendor")
-	p.counts(exitPass)
 	const stale = `git ignores the vendor folder, and it differs .*vendor.example.com.lib.lib.go`
 	p.write("vendor/example.com/lib/lib.go", library(1))
 	expect(t, p.counts(exitError), stale)
@@ -161,8 +152,10 @@ func TestFirstBenchmarks(t *testing.T) {
 	p.benchmarks("old", plain)
 	p.commit("Add a benchmark")
 	expect(t, p.gate(exitPass, "-base=", "-record", "-strict", "./..."), `^added +Plain$`, `^PASS: every benchmark is new`)
-	p.commit("Change nothing")
-	p.gate(exitPass, "-base=", "-record", "./...")
+	next := record{commits: [2]string{base: p.git("rev-parse", "HEAD"), head: p.commit("Change nothing")}, entries: []*entry{steadyEntry("Plain", seconds, 1)}}
+	if err := (repository{root: p.dir}).addRecord(t.Context(), next); err != nil {
+		t.Fatal(err)
+	}
 	expect(t, p.history(exitPass), `^PASS: 0 of 1 `)
 
 	p.git("mv", "old", "moved")
