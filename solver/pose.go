@@ -85,7 +85,7 @@ func (s *posed) describe(o Options) (err error) {
 	if s.goal, err = problem.NewGoal(s.Outputs, s.Minimize, s.Maximize, limits); err != nil {
 		return err
 	}
-	return cmp.Or(s.variables.Check(), s.validateGoal(o))
+	return cmp.Or(s.variables.Check(), s.validateGoal(o), s.validateLists(o))
 }
 
 func (s *posed) legend() *relay.Legend {

@@ -32,6 +32,9 @@ type Result struct {
 	WorstCases []WorstCase
 	Audit      Audit
 
+	// Listed says in words what the search over listed values has shown of X, and what it has not.
+	Listed string
+
 	// Start is what auto found at X0, to compare the result with.
 	Start Start
 	// Gaining reports that a limit or the context has ended a run of auto whose value was still changing:
@@ -118,7 +121,7 @@ type Progress struct {
 	Elapsed time.Duration
 }
 
-// Phase names a part of the auto method, for people to read: "start", "opening", "sketch",
+// Phase names a part of the auto method, for people to read: "start", "listed values", "opening", "sketch",
 // "models", "differences", "descent", "epochs", "worst cases" or "audit". Later releases may have others.
 type Phase string
 
@@ -149,7 +152,7 @@ func resultOf(r *run.Run, stop run.Stop, p *posed, o Options) Result {
 		X: slices.Clone(now.X), Y: slices.Clone(now.Y),
 		Value: now.Value, Stationarity: r.Stationarity, HasValue: now.HasValue, Feasible: now.Feasible, Outputs: now.Outputs,
 		Audit: Audit(found.Audit).explained(p, o), Failures: failures.Count,
-		NoEffect: found.NoEffect, Noise: found.Noise, Kink: found.Kink, Gaining: found.Gaining,
+		NoEffect: found.NoEffect, Noise: found.Noise, Kink: found.Kink, Gaining: found.Gaining, Listed: found.Listed,
 		Queries: r.Queries(), Iterations: r.Iterations, Recalled: now.Recalled, Stop: Stop(stop),
 	}
 	if stop != run.Failed && stop != run.Canceled && (p.variables.X.RanOff(res.X) || p.variables.Y.RanOff(res.Y)) {

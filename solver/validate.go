@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/bundle"
 	"github.com/saddle/saddle/solver/internal/convex"
+	"github.com/saddle/saddle/solver/internal/listed"
 )
 
 func (p *Problem) validate() error {
@@ -68,6 +69,19 @@ func (s *posed) validateGoal(o Options) error {
 		return errors.New("requirements, and an objective of several outputs, need each output's whole mean: give a count of samples, and no supports")
 	case len(s.X0) > bundle.MaxVariables:
 		return fmt.Errorf("x has %d coordinates, and several outputs are limited to %d", len(s.X0), bundle.MaxVariables)
+	}
+	return nil
+}
+
+func (s *posed) validateLists(o Options) error {
+	switch lists := s.variables.X.Lists(); {
+	case lists == nil:
+	case o.Method != autoMethod && o.Method != "":
+		return fmt.Errorf("listed values need the auto method: %s runs as published, and its steps go between them", o.Method)
+	case s.Samples == Online || s.Support != nil:
+		return errors.New("listed values are compared by their whole means: give a count of samples, and no supports")
+	case len(lists) > listed.MostVariables:
+		return fmt.Errorf("x has %d coordinates, and with listed values it is limited to %d", len(lists), listed.MostVariables)
 	}
 	return nil
 }

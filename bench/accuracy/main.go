@@ -9,6 +9,7 @@
 //	go run ./bench/accuracy attack   # attacks on networks, beside NES and zo-vrgda
 //	go run ./bench/accuracy outputs  # several outputs, and requirements
 //	go run ./bench/accuracy budgets  # runs that a small budget ends
+//	go run ./bench/accuracy listed   # problems with listed values
 //
 // Each command lists its flags with -h.
 package main
@@ -39,6 +40,7 @@ var commands = map[string]func(*flag.FlagSet) func() error{
 	"attack":  attackCommand,
 	"outputs": outputsCommand,
 	"budgets": budgetsCommand,
+	"listed":  listedCommand,
 }
 
 func main() {

@@ -34,6 +34,7 @@ type solveReport struct {
 	Outputs    []outputReport `json:"outputs"`
 	Start      *startReport   `json:"start"`
 	Gaining    bool           `json:"gaining"`
+	Listed     string         `json:"listed,omitempty"`
 	provenance
 }
 
@@ -66,7 +67,7 @@ func (s solution) report(run runReport, origin provenance) solveReport {
 		Failures: s.Failures, NoEffect: orEmpty(s.noEffect()), Noise: s.Noise, Kink: s.Kink,
 		Feasible: s.Feasible, Outputs: s.outputReports(), Audit: s.auditReport(), provenance: origin,
 	}
-	if r.Gaining = s.Gaining; s.Start.HasValue {
+	if r.Gaining, r.Listed = s.Gaining, s.Listed; s.Start.HasValue {
 		r.Start = &startReport{finite(s.Start.Value), s.Start.Feasible}
 	}
 	for _, c := range s.WorstCases {
@@ -141,6 +142,9 @@ func (s solution) print(w io.Writer) error {
 	}
 	if audit := s.Audit.String(); audit != "" {
 		field("audit", "%s", audit)
+	}
+	if s.Listed != "" {
+		field("listed values", "%s", s.Listed)
 	}
 	if s.Failures > 0 {
 		field("failures", "%s had no value", counted(int(s.Failures), "point"))

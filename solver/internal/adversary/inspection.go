@@ -37,6 +37,9 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 	return in
 }
 
+// Learn takes in what an inspection has seen of the terms.
+func (s *Survey) Learn(in *Inspection) { s.Varies, s.Arched = in.Varies, in.Arched }
+
 func (in *Inspection) see(p estimate.Point, reading estimate.Reading) {
 	if !reading.Failed {
 		r := Run{X: in.candidate.X, Y: in.scalar.problem.Y.Of(p.Vector()), Sample: p.Sample, Outputs: reading.Named()}

@@ -134,6 +134,23 @@ func (s *Survey) Distance(a, b Run) float64 {
 	return region.Around(s.scalar.problem.Y.Set, a.Y, 1).Distance(a.Y, b.Y)
 }
 
+// Likeness is a positive definite measure of how far two cases are one: from 1, to 0 where they are a range apart in some y.
+func (s *Survey) Likeness(a, b Run) float64 {
+	if a.Sample != b.Sample {
+		return 0
+	}
+	box, bounded := s.box()
+	likeness := 1.0
+	for i, at := range a.Y {
+		if lo, hi := box.Bounds(i); at != b.Y[i] && bounded {
+			likeness *= 1 - math.Abs(at-b.Y[i])/(hi-lo)
+		} else if at != b.Y[i] {
+			return 0
+		}
+	}
+	return likeness
+}
+
 // scenarios returns a run in each scenario at the y of one.
 func (s *Survey) scenarios(base Run) ([]Run, error) {
 	runs := make([]Run, max(s.scalar.problem.Scenarios, 1))

@@ -36,7 +36,7 @@ func New(r *run.Run, o Options) run.Method {
 	// Where low values are bad too, a concave output has its worst case at a corner.
 	o.Concave = o.Concave && !r.Objective.Goal.Several() && termsOf(r)[0].Sign > 0
 	m := newAuto(r, o)
-	if m.compares() && m.Survey.Needed() {
+	if (m.compares() || m.Listed != nil) && m.Survey.Needed() {
 		r.Cache.Guard(m.Adversary.Reach(r.Y.Of(r.Start)))
 	}
 	return &starts{Current: m, r: r, options: o}
@@ -68,6 +68,7 @@ const (
 	choosing phase = iota
 	returning
 	retreating
+	inListed
 	inOpening
 	sketching
 	inSQP
@@ -80,7 +81,7 @@ const (
 
 // phaseNames are those that package solver documents.
 var phaseNames = [...]string{
-	choosing: "start", returning: "start", retreating: "start", inOpening: "opening", sketching: "sketch", inSQP: "models", inEpochs: "epochs",
+	choosing: "start", returning: "start", retreating: "start", inListed: "listed values", inOpening: "opening", sketching: "sketch", inSQP: "models", inEpochs: "epochs",
 	startingDescent: "start", inDescent: "descent", inBundle: "worst cases", checking: "audit",
 }
 
@@ -95,22 +96,23 @@ type outcome struct {
 type event int
 
 const (
-	unfinished  event = iota // the phase has more to do
-	modelsSuit               // there are few variables, or several outputs
-	manySamples              // a whole gradient is dear, and a few samples say much
-	dearSlopes               // a whole gradient is dear, so parts of one come first
-	sampledMean              // f is a mean over many samples, or has noise to be averaged
-	undecided                // the phase is done, and cannot tell what suits f
-	smooth                   // Φ is smooth here, for all that is known
-	nonsmooth                // Φ may have a kink here
-	worseCase                // some cases are worse than the run's own
-	claimed                  // the phase has a reason to stop
-	refuted                  // the check has found that reason wrong
-	strayStart               // the first value was a stray
-	betterStart              // the start fails or lies on a plateau, and another does not
-	infinite                 // a case is +Inf, at an x where others are not
-	finiteStart              // an x has been found where none is known to be
-	ranAway                  // x has run off, perhaps after the wrong case
+	unfinished   event = iota // the phase has more to do
+	listedValues              // some of x may take only those
+	modelsSuit                // there are few variables, or several outputs
+	manySamples               // a whole gradient is dear, and a few samples say much
+	dearSlopes                // a whole gradient is dear, so parts of one come first
+	sampledMean               // f is a mean over many samples, or has noise to be averaged
+	undecided                 // the phase is done, and cannot tell what suits f
+	smooth                    // Φ is smooth here, for all that is known
+	nonsmooth                 // Φ may have a kink here
+	worseCase                 // some cases are worse than the run's own
+	claimed                   // the phase has a reason to stop
+	refuted                   // the check has found that reason wrong
+	strayStart                // the first value was a stray
+	betterStart               // the start fails or lies on a plateau, and another does not
+	infinite                  // a case is +Inf, at an x where others are not
+	finiteStart               // an x has been found where none is known to be
+	ranAway                   // x has run off, perhaps after the wrong case
 )
 
 // A run that makes so many steps on remembered values alone is in a circle, which no budget would end.
@@ -154,6 +156,8 @@ func (m *auto) step() error {
 // depth returns how far the phase that has just taken a step has searched y at the run's point.
 func (m *auto) depth(err error) archive.Depth {
 	switch {
+	case m.Phase == inListed:
+		return m.listedDepth()
 	case m.worker() == inSQP && slices.Equal(m.SQP.X, m.x()):
 		return m.SQP.Depth()
 	case m.Phase == checking && err == nil, m.Phase == inBundle && m.Bundle.Screenings.Passed && slices.Equal(m.Bundle.X, m.x()):
@@ -171,6 +175,8 @@ func (m *auto) current() (outcome, error) {
 		return m.rescuer().comeBack()
 	case retreating:
 		return retreatPhase{m.Shared}.step()
+	case inListed:
+		return listedPhase{m.Shared}.step()
 	case inOpening:
 		return openingPhase{m.Shared}.step()
 	case sketching:
@@ -193,6 +199,8 @@ func (m *auto) current() (outcome, error) {
 // next chooses the phase that follows an outcome.
 func (m *auto) next(out outcome) phase {
 	switch out.event {
+	case listedValues:
+		return inListed
 	case modelsSuit:
 		return inSQP
 	case manySamples:

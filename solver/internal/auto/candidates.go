@@ -16,7 +16,7 @@ import (
 // point is the best so far, or y is too dear to search at more than one.
 func (m *Shared) compares() bool {
 	few := m.r.Population > 0 && m.r.Population <= objective.FewSamples && !m.f.Sparse()
-	return m.several() || m.options.WorstSample || m.Adversary.Needed() && m.Adversary.Small() && few
+	return m.Listed == nil && (m.several() || m.options.WorstSample || m.Adversary.Needed() && m.Adversary.Small() && few)
 }
 
 func (m *Shared) judge() archive.Judge {

@@ -110,7 +110,7 @@ func (m *auto) conclude(stop run.Stop) {
 	if !finished && m.compares() || cache.InfiniteAt(m.x()).Z != nil {
 		m.fallBack()
 	}
-	if m.several() {
+	if m.several() || m.Listed != nil {
 		return
 	}
 	if low := cache.Lowest; low.Z != nil && stop != run.Converged && stop != run.Unbounded && (low.Value < r.Value || !r.HasValue) {

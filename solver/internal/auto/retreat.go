@@ -91,7 +91,7 @@ func (m retreatPhase) finitePoint(guard adversary.Case) ([]float64, error) {
 
 // foundInfinite reports whether a step has found a new infinite case, or has ended where an old one is.
 func (m *auto) foundInfinite(err error) bool {
-	return errors.Is(err, objective.ErrInfinite) || m.Phase != retreating && m.r.Cache.InfiniteAt(m.x()).Z != nil && err == nil
+	return errors.Is(err, objective.ErrInfinite) || m.Phase != retreating && m.Phase != inListed && m.r.Cache.InfiniteAt(m.x()).Z != nil && err == nil
 }
 
 // markInfinite tells the candidates of their infinite cases.

@@ -62,8 +62,10 @@ func (m rescuer) auditRunaway() (found adversary.Findings, refuted bool, err err
 			found.Worse = append(found.Worse, worst.Case)
 		}
 	} else {
-		m.Diff.Noise.See(value)
 		m.Adversary.Focus(m.f, m.top())
+		if err := m.Descent.Begin(r.Z); err != nil {
+			return found, false, err
+		}
 		found, err = m.Adversary.Audit(m.x(), []adversary.Case{m.top()}, leftOfFall*math.Abs(value), auditShare)
 		if found.Worse != nil {
 			m.keep(m.x(), found.Worse[0])

@@ -12,6 +12,7 @@ import (
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/epochs"
 	"github.com/saddle/saddle/solver/internal/estimate"
+	"github.com/saddle/saddle/solver/internal/listed"
 	"github.com/saddle/saddle/solver/internal/objective"
 	"github.com/saddle/saddle/solver/internal/opening"
 	"github.com/saddle/saddle/solver/internal/run"
@@ -49,6 +50,7 @@ type Shared struct {
 	Bundle    *bundle.Bundle
 	Survey    *adversary.Survey
 	SQP       *sqp.SQP
+	Listed    *listed.Search // nil unless some of x is listed
 
 	r       *run.Run
 	f       *objective.Func
@@ -73,6 +75,9 @@ func newShared(r *run.Run, o Options) *Shared {
 	m.Bundle = bundle.New(r.X, m.f, m.Diff, m.Adversary, r.Key)
 	m.Survey = adversary.NewSurvey(m.Adversary, termsOf(r))
 	m.SQP = sqp.New(r.X, termsOf(r), m.f, m.Survey, bundle.Minimize, r.Key)
+	if x := r.Objective.Variables.X; x != nil && x.Lists() != nil {
+		m.Listed = listed.New(x.Lists(), termsOf(r), m.f, m.Survey, bundle.Minimize, r.Key)
+	}
 	return m
 }
 

@@ -22,6 +22,8 @@ func (m startPhase) step() (outcome, error) {
 		m.Diff.Coarsen() // with a y, a variable whose scale is unknown is likelier than a ripple
 	}
 	switch {
+	case m.Listed != nil:
+		return listedPhase(m).begin()
 	case m.several():
 		return sqpPhase(m).begin()
 	case m.modelsPay():

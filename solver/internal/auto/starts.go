@@ -94,7 +94,7 @@ func (s *starts) challengeBest() error {
 			return err
 		}
 	}
-	if s.Best == nil || !vouches(s.Stop) || !m.Adversary.Needed() || m.several() || m.Batch != 0 || r.Population == 0 || !r.HasValue {
+	if s.Best == nil || !vouches(s.Stop) || !m.Adversary.Needed() || m.several() || m.Listed != nil || m.Batch != 0 || r.Population == 0 || !r.HasValue {
 		return nil
 	}
 	m.useAll()

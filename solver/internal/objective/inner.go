@@ -50,7 +50,7 @@ func (f *Func) viewOf(block estimate.Block, span estimate.Span) *Func {
 // Term returns a view of f whose value is one term of the outputs. Views share their runs through f's cache.
 func (f *Func) Term(t problem.Term) *Func {
 	view := New(NewCache(f.cache.x, f.cache.y, false), f.est, f.samples)
-	view.inner = true
+	view.inner, view.bounds = true, f.bounds
 	view.ask = func(points []estimate.Point) ([]estimate.Reading, error) {
 		readings, err := f.Read(points...)
 		for i, r := range readings {
@@ -68,6 +68,9 @@ func (f *Func) Term(t problem.Term) *Func {
 // Over returns a function of x alone, whose values another gives. NaN is a failure. It also returns x as its block.
 func (f *Func) Over(values func(xs [][]float64) ([]float64, error)) (*Func, estimate.Block) {
 	x := f.cache.x
+	if f.within != nil {
+		x = *f.within
+	}
 	view := f.viewOf(x, x.Span)
 	view.ask = func(points []estimate.Point) ([]estimate.Reading, error) {
 		xs, readings := make([][]float64, len(points)), make([]estimate.Reading, len(points))
@@ -81,4 +84,11 @@ func (f *Func) Over(values func(xs [][]float64) ([]float64, error)) (*Func, esti
 		return readings, err
 	}
 	return view, x
+}
+
+// Within returns a view of f with narrower bounds, of which those on x are also a block's.
+func (f *Func) Within(bounds convex.Box, x estimate.Block) *Func {
+	view := *f
+	view.bounds, view.within, view.inner, view.ask = bounds, &x, true, func(points []estimate.Point) ([]estimate.Reading, error) { return f.Read(points...) }
+	return &view
 }

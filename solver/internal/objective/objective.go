@@ -27,6 +27,7 @@ type Func struct {
 	samples estimate.Samples
 
 	bounds convex.Box
+	within *estimate.Block // x, if that is narrower than the run's
 
 	first int  // the coordinate of the problem that is the first of this view
 	inner bool // f gets its values from another view

@@ -36,9 +36,7 @@ func (v Variables) Batch(f func(*probe.Batch, []float64) error) func(*probe.Batc
 			if i >= len(c.X) {
 				s, i = v.Y, i-len(c.X)
 			}
-			if a, log := s.axes[i]; log {
-				c.Value[k] = a.value(c.Value[k])
-			}
+			c.Value[k] = s.userValue(i, c.Value[k])
 		}
 		return f(&c, values)
 	}

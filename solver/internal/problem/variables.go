@@ -53,7 +53,7 @@ func (v Variables) Key() string { return v.X.key + v.Y.key }
 
 // Scaled reports whether the method's units differ from the user's.
 func (v Variables) Scaled() bool {
-	return len(v.X.axes)+len(v.Y.axes) > 0 || v.X.rounds() || v.Y.rounds()
+	return v.X.converts() || v.Y.converts()
 }
 
 // Describe names a probe of the method in the user's terms, with long vectors cut short.

@@ -16,6 +16,7 @@ type Findings struct {
 	// Start is nil if the start has no value.
 	Start   *archive.Score
 	Gaining bool
+	Listed  string
 }
 
 // Audit says how far y was checked.

@@ -164,7 +164,7 @@ func (s *SQP) add(known, runs []archive.Run) (worse bool) {
 	precision := s.Precision()
 	for k, t := range s.terms {
 		top, before := adversary.Highest(slices.Concat(known, runs), t), t.Of(adversary.Highest(known, t).Outputs)
-		breaks := t.Required && before <= s.tolerance(k) && t.Of(top.Outputs) > s.tolerance(k)
+		breaks := t.Required && before <= s.Tolerance(k) && t.Of(top.Outputs) > s.Tolerance(k)
 		if worse = worse || breaks; breaks || t.Of(top.Outputs) > before+precision[k].Gap {
 			s.admit(top)
 		}

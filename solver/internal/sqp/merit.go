@@ -115,8 +115,8 @@ func (s *SQP) ValueOf(runs []archive.Run) float64 {
 	return 0
 }
 
-// tolerance returns the value up to which a required term holds.
-func (s *SQP) tolerance(term int) float64 {
+// Tolerance returns the value up to which a required term holds.
+func (s *SQP) Tolerance(term int) float64 {
 	if s.terms[term].Equality {
 		return float64(equalShare*s.scaleOf(term)) + float64(equalNoise*s.NoiseIn(term))
 	}
@@ -129,7 +129,7 @@ func (s *SQP) Breach() float64 { return s.BreachOf(s.Known()) }
 // BreachOf returns the largest violation in some runs as a share of its bound, or 0 if all requirements hold.
 func (s *SQP) BreachOf(runs []archive.Run) (breach float64) {
 	for k, t := range s.terms {
-		if value := t.Of(adversary.Highest(runs, t).Outputs); t.Required && value > s.tolerance(k) {
+		if value := t.Of(adversary.Highest(runs, t).Outputs); t.Required && value > s.Tolerance(k) {
 			breach = max(breach, t.Breach(value))
 		}
 	}
@@ -140,7 +140,7 @@ func (s *SQP) BreachOf(runs []archive.Run) (breach float64) {
 func (s *SQP) Conflicts() bool {
 	const clearNoise = 4 * insideNoise
 	for k, t := range s.terms {
-		if t.Required && t.Of(s.top(k).Outputs) > s.tolerance(k)+float64(clearNoise*s.NoiseIn(k)) {
+		if t.Required && t.Of(s.top(k).Outputs) > s.Tolerance(k)+float64(clearNoise*s.NoiseIn(k)) {
 			return true
 		}
 	}

@@ -1,0 +1,159 @@
+package solver_test
+
+import (
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/saddle/saddle/internal/testkit/known/mixed"
+	"github.com/saddle/saddle/solver"
+)
+
+func TestListedValuesAreSolvedWithinTheirBudgets(t *testing.T) {
+	for _, p := range mixed.Suite() {
+		if testing.Short() && p.Budget > 400 {
+			continue
+		}
+		for seed := range uint64(someSeeds(3)) {
+			posed, o := p.Pose(seed)
+			o.MaxQueries, o.Target = p.Budget, new(1.01*p.Optimum)
+			res := mustSolve(t, posed, o)
+			if value, _ := p.Truth(res.X); !p.Solved(res.X) || !res.Feasible || math.Abs(value-res.Value) > 1e-9*value {
+				t.Errorf("%s, seed %d: %s after %d at %v, reported as %v; want %v", p.Name, seed, res.Stop, res.Queries, value, res.Value, p.Optimum)
+			}
+		}
+	}
+}
+
+func integers(from, to int) solver.Variable {
+	var v solver.Variable
+	for k := from; k <= to; k++ {
+		v.Values = append(v.Values, float64(k))
+	}
+	return v
+}
+
+// stock has two whole numbers and a length, and a load in y. It is best at 4, 7 and 1.1.
+func stock() solver.Problem {
+	return solver.Problem{
+		X0: []float64{1.2, 1, 3}, XVariables: []solver.Variable{integers(1, 9), integers(1, 9), {}}, Y0: []float64{0}, YSet: cube(1, -0.1, 0.1),
+		Outputs: []string{"cost", "slack"}, Minimize: []string{"cost"}, Require: []solver.Requirement{solver.AtLeast("slack", 0)},
+		Evaluate: func(x, y []float64, _ uint64, out []float64) error {
+			out[0], out[1] = square(x[0]-4.3)+square(x[1]-6.8)+x[2], x[2]-1-y[0]
+			return nil
+		},
+	}
+}
+
+func TestASearchOfListedValuesEndsAndSaysWhatItHasShown(t *testing.T) {
+	res := mustSolve(t, stock(), solver.Options{})
+	if !res.Converged || res.X[0] != 4 || res.X[1] != 7 || math.Abs(res.X[2]-1.1) > 1e-6 || !res.Audit.Done || !res.Outputs[1].Binding || res.Start.Value < 46 {
+		t.Errorf("got %+v", res)
+	}
+	if !strings.Contains(res.Listed, "of 81; no step in one listed variable is better") {
+		t.Errorf("it says %q", res.Listed)
+	}
+	if cut := mustSolve(t, stock(), solver.Options{MaxQueries: 30}); !strings.Contains(cut.Listed, "even one step") || cut.Audit.Done {
+		t.Errorf("cut short, it says %q and %q", cut.Listed, cut.Audit)
+	}
+
+	// The search makes over 900 proposals here, and models that fit well rule many out with no run.
+	vast := plain(func(x []float64) float64 { return square(x[0]-123.4) + square(x[1]+x[0]-500.2) }, 1, 1)
+	vast.XVariables = []solver.Variable{integers(0, 1000), integers(0, 1000)}
+	if res := mustSolve(t, vast, solver.Options{}); !slices.Equal(res.X, []float64{123, 377}) || res.Queries > 700 {
+		t.Errorf("%s at %v after %d queries", res.Stop, res.X, res.Queries)
+	}
+
+	// No model finds a needle, so a few combinations are all tried.
+	needle := plain(func(x []float64) float64 {
+		if x[0] == 14 && x[1] == 2 {
+			return -1
+		}
+		return x[0] - x[1] + 100
+	}, 1, 1)
+	needle.XVariables = []solver.Variable{integers(1, 15), integers(1, 15)}
+	if res := mustSolve(t, needle, solver.Options{}); res.Value != -1 || !strings.Contains(res.Listed, "all 225") {
+		t.Errorf("%v: %s", res.Value, res.Listed)
+	}
+}
+
+func TestListedValuesHaveTheSameBitsHoweverTheyAreRun(t *testing.T) {
+	p := stock()
+	want := mustSolve(t, p, solver.Options{})
+	wantSameFindings(t, "with 5 workers", mustSolve(t, p, solver.Options{Workers: 5}), want)
+	got, err := solver.SolveFromSnapshots(t.Context(), p, solver.Options{Method: "auto"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantSameFindings(t, "from snapshots", got, want)
+	for how, o := range map[string]solver.Options{
+		"a checkpoint": checkpointed(t, solver.Options{}),
+		"a history":    {History: solver.History{Path: filepath.Join(t.TempDir(), "history.csv")}},
+	} {
+		for _, o.MaxQueries = range budgetsUpTo(want.Queries-1, 1) {
+			if res := mustSolve(t, p, o); res.Queries > o.MaxQueries || res.Converged {
+				t.Fatalf("%s: %s after %d queries, with a budget of %d", how, res.Stop, res.Queries, o.MaxQueries)
+			}
+		}
+		o.MaxQueries = 0
+		got := mustSolve(t, p, o)
+		got.Recalled = want.Recalled
+		wantSameFindings(t, how, got, want)
+	}
+}
+
+func TestListedValuesInHardPlaces(t *testing.T) {
+	pair := func(f func(a, b, y float64) float64) solver.Problem {
+		return solver.Problem{
+			F:  func(x, y []float64, _ uint64) float64 { return f(x[0], x[1], y[0]) },
+			X0: []float64{1, 1}, XVariables: []solver.Variable{integers(1, 30), integers(1, 30)}, Y0: []float64{0}, YSet: cube(1, -1, 1),
+		}
+	}
+	scenarios := pair(nil)
+	scenarios.Samples, scenarios.WorstSample = 3, true
+	scenarios.F = func(x, y []float64, k uint64) float64 { return square(x[0]-float64(4+5*k)) + square(x[1]-20+y[0]) }
+	for name, c := range map[string]struct {
+		p solver.Problem
+		o solver.Options
+		x []float64
+	}{
+		"a failing start and region": {p: pair(func(a, b, y float64) float64 { return a + square(b-9) + y + 0*math.Sqrt(a-12) }), x: []float64{12, 9}},
+		"an infinite case":           {p: pair(func(a, b, y float64) float64 { return square(b-9) - a - y + 1e-9/max(20.5-a-3*y, 0) }), x: []float64{17, 9}},
+		"a worst case that moves":    {p: pair(func(a, b, y float64) float64 { return square(a-20) + square(b-9) + 10*(a*y/15-y*y) }), x: []float64{20, 9}},
+		"scenarios":                  {p: scenarios, x: []float64{9, 20}},
+		"starts and a lookahead":     {pair(func(a, b, y float64) float64 { return square(a-20+y) + square(b-9) }), solver.Options{Starts: 3, Lookahead: 4}, []float64{20, 9}},
+	} {
+		if res := mustSolve(t, c.p, c.o); !res.Converged || !slices.Equal(res.X, c.x) {
+			t.Errorf("%s: %s at %v after %d", name, res.Stop, res.X, res.Queries)
+		}
+	}
+
+	conflict := stock()
+	conflict.XSet = solver.Box([]float64{1, 1, 0}, []float64{2, 2, 1})
+	if res := mustSolve(t, conflict, solver.Options{}); res.Stop != solver.StopInfeasible || res.Feasible || res.X[2] != 1 || res.X[0] > 2 {
+		t.Errorf("with a conflict: %s at %v", res.Stop, res.X)
+	}
+	_, err := solver.Solve(t.Context(), pair(func(_, _, _ float64) float64 { return math.NaN() }), solver.Options{})
+	wantError(t, err, "no design that has a value")
+}
+
+func TestListedValuesAreChecked(t *testing.T) {
+	for want, change := range map[string]func(p *solver.Problem, o *solver.Options){
+		"x0 has an empty list":       func(p *solver.Problem, _ *solver.Options) { p.XVariables[0].Values = []float64{} },
+		"not finite":                 func(p *solver.Problem, _ *solver.Options) { p.XVariables[0].Values[2] = math.NaN() },
+		"no value within its bounds": func(p *solver.Problem, _ *solver.Options) { p.XSet = cube(3, 1.2, 1.8) },
+		"in a box or in no set":      func(p *solver.Problem, _ *solver.Options) { p.XSet = solver.Ball(nil, 10) },
+		"only a variable of x":       func(p *solver.Problem, _ *solver.Options) { p.YVariables = []solver.Variable{integers(0, 1)} },
+		"1 words for 9 values":       func(p *solver.Problem, _ *solver.Options) { p.XVariables[0].Words = []string{"steel"} },
+		"lists no values":            func(p *solver.Problem, _ *solver.Options) { p.XVariables[2].Unordered = true },
+		"need the auto method":       func(p *solver.Problem, o *solver.Options) { p.Require, o.Method = nil, "zo-vrgda" },
+		"count of samples":           func(p *solver.Problem, _ *solver.Options) { p.Require, p.Samples = nil, solver.Online },
+	} {
+		p, o := stock(), solver.Options{}
+		change(&p, &o)
+		_, err := solver.Solve(t.Context(), p, o)
+		wantError(t, err, want)
+	}
+}
