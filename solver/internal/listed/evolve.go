@@ -17,7 +17,7 @@ func (r *random) bits() uint64 { r.count++; return estimate.Random(r.key, r.coun
 
 func (r *random) below(n int) int { return int(estimate.Below(uint64(n), r.bits())) }
 
-func (r *random) share() float64 { return float64(r.bits()>>11) * 0x1p-53 }
+func (r *random) share() float64 { return float64(float64(r.bits()>>11) * 0x1p-53) }
 
 const (
 	population, generations = 24, 40

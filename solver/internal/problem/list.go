@@ -98,5 +98,5 @@ func isGeometric(values []float64) bool {
 		return false
 	}
 	first, middle, last := values[0], values[(len(values)-1)/2], values[(len(values)-1)/2*2]
-	return math.Abs(middle-math.Sqrt(first)*math.Sqrt(last)) < math.Abs(middle-float64((first+last)/2))
+	return math.Abs(middle-float64(math.Sqrt(first)*math.Sqrt(last))) < math.Abs(middle-float64((first+last)/2))
 }
