@@ -40,8 +40,8 @@ func (p *Problem) validate() error {
 		return fmt.Errorf("the number of samples is %d; give 0, a count or Online", p.Samples)
 	case p.WorstSample && p.Samples == Online:
 		return errors.New("a stream has no worst sample; give a count of samples")
-	case p.WorstSample && len(p.X0) > bundle.MaxVariables:
-		return fmt.Errorf("x has %d coordinates, and the worst sample is limited to %d", len(p.X0), bundle.MaxVariables)
+	case p.WorstSample && p.Samples > maxScenarios:
+		return fmt.Errorf("there are %d scenarios, and the worst sample is limited to %d", p.Samples, maxScenarios)
 	}
 	return p.validateSets()
 }
@@ -67,8 +67,8 @@ func (s *posed) validateGoal(o Options) error {
 		return fmt.Errorf("the worst of several means needs the auto method: %s would take the mean of the worst", o.Method)
 	case s.Samples == Online || s.Support != nil:
 		return errors.New("requirements, and an objective of several outputs, need each output's whole mean: give a count of samples, and no supports")
-	case len(s.X0) > bundle.MaxVariables:
-		return fmt.Errorf("x has %d coordinates, and several outputs are limited to %d", len(s.X0), bundle.MaxVariables)
+	case len(s.X0) > bundle.MostDense:
+		return fmt.Errorf("x has %d coordinates, and several outputs are limited to %d", len(s.X0), bundle.MostDense)
 	}
 	return nil
 }
@@ -85,6 +85,9 @@ func (s *posed) validateLists(o Options) error {
 	}
 	return nil
 }
+
+// maxScenarios bounds the memory that a search of them all takes.
+const maxScenarios = 1_000_000
 
 // maxWorkers is far above what goroutines in one process can make use of.
 const maxWorkers = 1 << 16

@@ -7,6 +7,8 @@
 //	go run ./bench/accuracy rough    # kinks, ripples, noise and rounding
 //	go run ./bench/accuracy early    # the first queries on large problems
 //	go run ./bench/accuracy attack   # attacks on networks, beside NES and zo-vrgda
+//	go run ./bench/accuracy long     # worst cases that compete in a long x or y
+//	go run ./bench/accuracy growth   # time and memory for many scenarios or starts
 //	go run ./bench/accuracy outputs  # several outputs, and requirements
 //	go run ./bench/accuracy budgets  # runs that a small budget ends
 //	go run ./bench/accuracy listed   # problems with listed values
@@ -38,6 +40,8 @@ var commands = map[string]func(*flag.FlagSet) func() error{
 	"rough":   roughCommand,
 	"early":   earlyCommand,
 	"attack":  attackCommand,
+	"long":    longCommand,
+	"growth":  growthCommand,
 	"outputs": outputsCommand,
 	"budgets": budgetsCommand,
 	"listed":  listedCommand,

@@ -133,6 +133,8 @@ func (a *Ascent) Maximize(z []float64, value float64, goal Goal) (Summit, error)
 	a.Calls++
 	trusted := a.Calls%recheckEvery != 0 && a.Contraction > 0
 	blocked, idle, least, lastGap, risen := 0, 0, math.Inf(1), 0.0, 0.0
+	// Moves that are made together may cancel, but one at a time would take a gradient for each coordinate.
+	escaping := 1
 	rounds := cmp.Or(goal.Steps, roundsPerCoordinate*p.Block().Len()+spareRounds)
 	for round := 0; round < rounds && top.Value <= goal.Limit && blocked < mostBlocked && g.Queries() < cmp.Or(goal.Until, math.MaxInt64); round++ {
 		noise := g.Noise.Typical()
@@ -149,9 +151,10 @@ func (a *Ascent) Maximize(z []float64, value float64, goal Goal) (Summit, error)
 			idle, least = 0, min(top.Gap, least)
 		}
 		if level := top.Gap <= p.Floor() || idle > maxIdleRounds; level {
-			if !p.Escape(z) {
+			if !p.Escape(z, escaping) {
 				break
 			}
+			escaping = min(2*escaping, p.Block().Len())
 			escaped, err := g.Value(z)
 			if err != nil {
 				p.Retreat(z)

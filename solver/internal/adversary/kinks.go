@@ -13,12 +13,9 @@ import (
 
 // This file finishes ascents that a kink in y has stopped, and notices a kink that moves with x.
 
-// Minimizer is a method for an f that has kinks, in at most [MostNonsmooth] variables. It
+// Minimizer is a method for an f that has kinks. It
 // begins at a point with its value, and returns a lower one with its own.
 type Minimizer func(f *objective.Func, b estimate.Block, level noise.Level, from []float64, value float64, key func() uint64) ([]float64, float64, error)
-
-// MostNonsmooth is the most variables that a [Minimizer] takes.
-const MostNonsmooth = 500
 
 const (
 	// A kink is looked for by second differences over this share of each y's size, and
@@ -59,7 +56,7 @@ func (a *Adversary) ClimbPastKinks(x []float64, c Case) (higher []Case, err erro
 
 // CanPassKinks reports whether the method for kinks can take a case's y.
 func (a *Adversary) CanPassKinks(c Case) bool {
-	return len(c.Y) > 0 && len(c.Y) <= MostNonsmooth && !a.f.Sparse()
+	return len(c.Y) > 0 && !a.f.Sparse()
 }
 
 // Summit climbs from a case at x by the method for kinks.
@@ -122,7 +119,7 @@ const movingKinkShare = 1e-3
 // NoticeMovingKink reports whether one of some cases at x is the first to be seen on a kink that moves
 // with x. A model of Φ must then begin again.
 func (a *Adversary) NoticeMovingKink(x []float64, cases []Case) (noticed bool, err error) {
-	if a.MovingKink || len(x) > MostNonsmooth || !a.CanPassKinks(cases[0]) {
+	if a.MovingKink || !a.CanPassKinks(cases[0]) {
 		return false, nil
 	}
 	for _, c := range cases {

@@ -9,13 +9,11 @@
 package auto
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/archive"
-	"github.com/saddle/saddle/solver/internal/bundle"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/run"
 	"github.com/saddle/saddle/solver/internal/stepper"
@@ -48,8 +46,6 @@ type auto struct {
 	Phase phase
 	// Claim is what the check is to bear out.
 	Claim claim
-	// Restarts counts the descents from a worse y, where x is too long for the bundle.
-	Restarts int
 	// Rescued reports that the start had to be replaced.
 	Rescued bool
 	// Runaways counts the times that x has been brought back from one, and Brakes holds the cases that were the worst out there.
@@ -133,13 +129,15 @@ func (m *auto) step() error {
 		m.Candidates.Later = nil // their screenings may have missed what the audit has found
 	}
 	if m.noteCandidate(m.depth(err)); err == nil {
-		err = cmp.Or(m.enter(m.next(out), out), m.climbAtStart())
+		m.enter(m.next(out), out)
+		err = m.climbAtStart()
 	}
 	if err == nil && m.r.HasValue {
 		m.Trend.note(m.r.Value, m.r.Breach, m.f.Queries())
 	}
 	if m.foundInfinite(err) {
-		err = m.enter(m.next(outcome{event: infinite}), outcome{})
+		m.enter(m.next(outcome{event: infinite}), outcome{})
+		err = nil
 	}
 	if m.Idle++; m.f.Queries() > queries {
 		m.Idle = 0
@@ -212,9 +210,6 @@ func (m *auto) next(out outcome) phase {
 	case smooth:
 		return startingDescent
 	case nonsmooth, worseCase:
-		if m.r.X.Len() > bundle.MaxVariables {
-			return startingDescent
-		}
 		return inBundle
 	case claimed:
 		return checking
@@ -233,11 +228,8 @@ func (m *auto) next(out outcome) phase {
 	return m.Phase
 }
 
-// mostRestarts bounds the descents from a worse y, where x is too long for the bundle.
-const mostRestarts = 8
-
 // enter hands the next phase what the outcome holds for it.
-func (m *auto) enter(next phase, out outcome) (err error) {
+func (m *auto) enter(next phase, out outcome) {
 	switch {
 	case out.z != nil:
 		runaways := m.Runaways
@@ -257,16 +249,10 @@ func (m *auto) enter(next phase, out outcome) (err error) {
 		}
 	case out.event == worseCase && m.worker() == inBundle:
 		bundlePhase{m.Shared}.add(out.cases)
-	case out.event == worseCase && next == inBundle:
-		bundlePhase{m.Shared}.begin(append(out.cases, m.top()))
 	case out.event == worseCase:
-		m.keep(m.x(), out.cases[0])
-		if m.Restarts++; m.Restarts > mostRestarts {
-			err = m.giveUp("worst cases compete, and x is too long to step against them all")
-		}
+		bundlePhase{m.Shared}.begin(append(out.cases, m.top()))
 	}
 	m.Phase = next
-	return err
 }
 
 // worker returns the phase that the run's point comes from: the current one, or the one that is being checked.

@@ -60,21 +60,6 @@ func TestFirstStepsComeOnlyWhereTheyPay(t *testing.T) {
 	}
 }
 
-func TestAnXTooLongForTheBundleRestartsButNotForEver(t *testing.T) {
-	for want, g := range map[solver.Stop]func(x, y float64) float64{
-		solver.StopConverged:  func(_, y float64) float64 { return square(y + 0.1) },
-		solver.StopUnverified: func(x, y float64) float64 { return square(x + y) },
-	} {
-		res, _ := solve(t, solver.Problem{
-			F:  func(x, y []float64, _ uint64) float64 { return from(0, x) + g(x[0], y[0]) },
-			X0: all(501, 0), Y0: all(1, -1), YSet: solver.Box(all(1, -1), all(1, 1)),
-		}, solver.Options{MaxQueries: 150_000})
-		if res.Stop != want || res.Value < 1 {
-			t.Errorf("%s with the value %v after %d queries, want %s", res.Stop, res.Value, res.Queries, want)
-		}
-	}
-}
-
 type crashing struct{}
 
 func (crashing) Evaluate(_ context.Context, list probe.List, _ func(int, float64)) error {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/adversary"
+	"github.com/saddle/saddle/solver/internal/bundle"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/eval"
 	"github.com/saddle/saddle/solver/internal/region"
@@ -35,7 +36,7 @@ func (m rescuer) stepAround(failure *eval.NonFiniteError) (outcome, error) {
 		return m.replaceStart(failure)
 	case readings[0].Failed:
 		return outcome{}, &eval.BrokenError{Why: "F fails at the run's own point", Failure: failure}
-	case m.stuck == inBundle || m.several() || !m.bundleFits():
+	case m.stuck == inBundle || m.several() || !m.bundleFits() || m.r.X.Len() > bundle.MostDense:
 		return outcome{}, m.giveUp("failed values block the way")
 	}
 	return m.revalue([]adversary.Case{m.top()})

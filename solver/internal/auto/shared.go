@@ -134,9 +134,10 @@ func (m *Shared) caseOf(s objective.Observation) adversary.Case {
 	return adversary.Case{Y: m.r.Y.Of(s.Z), Sample: s.Sample, Value: s.Value}
 }
 
-// bundleFits reports whether the bundle is worth trying on the mere suspicion of a kink.
+// bundleFits reports whether the bundle is worth trying on the mere suspicion of a kink. A problem with
+// supports may have millions of variables, of which each query reads few.
 func (m *Shared) bundleFits() bool {
-	return max(m.r.X.Len(), m.r.Y.Len()) <= bundle.MaxVariables
+	return !m.f.Sparse() || max(m.r.X.Len(), m.r.Y.Len()) <= bundle.MostDense
 }
 
 // summable reports whether f can be had on all its samples.

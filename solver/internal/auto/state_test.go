@@ -72,7 +72,7 @@ func TestTheBundleDoesNotInheritAKinkAsNoise(t *testing.T) {
 	m := scalar(t, func(x, y float64) float64 { return 1 + x*y }, 2, 1)
 	parttest.Must(t, m.stepUntil(func() bool { return m.r.HasValue }))
 	m.Diff.Noise.Measured, m.Diff.Noise.MeasuredAt = 1e-3, m.Diff.Noise.Scale()
-	parttest.Must(t, m.enter(inBundle, outcome{event: nonsmooth, cases: []adversary.Case{m.top()}}))
+	m.enter(inBundle, outcome{event: nonsmooth, cases: []adversary.Case{m.top()}})
 	if parttest.Must(t, m.step()); m.Diff.Noise.Noisy() {
 		t.Errorf("the noise is %g", m.Diff.Noise.Typical())
 	}

@@ -17,8 +17,12 @@ import (
 	"github.com/saddle/saddle/solver/internal/objective"
 )
 
-// MaxVariables is the longest x that the bundle takes: its model is a dense matrix.
-const MaxVariables = adversary.MostNonsmooth
+const (
+	// MostDense is the longest x whose metric is a dense matrix, and whose hidden constraints are measured.
+	MostDense = 500
+	// A longer x keeps as many cuts, and tries as many steps, as one of so many variables.
+	longBreadth = 64
+)
 
 // Bundle is the method in progress. Its exported fields are its whole state, which
 // others may read but not write.
@@ -46,7 +50,7 @@ type Bundle struct {
 	Kinked bool
 	// Settled reports that no step is left that makes a difference.
 	Settled bool
-	// Enclosed reports that failed values lie too close around the point for a slope.
+	// Enclosed reports that failed values lie too close around the point for a slope, or block the steps of a long x.
 	Enclosed bool
 
 	// Steps counts the plans, and Refuted those since the last that held.
@@ -90,6 +94,16 @@ const (
 	// So many refuted steps for each variable, and spareRefusals more, are a stall.
 	refusalsPerVariable, spareRefusals = 10, 30
 )
+
+func (p *Bundle) long() bool { return len(p.X) > MostDense }
+
+// breadth returns the number of variables that the model is sized for.
+func (p *Bundle) breadth() int {
+	if p.long() {
+		return longBreadth
+	}
+	return len(p.X)
+}
 
 // Begin places the bundle at x, with some cases whose values there are known.
 func (p *Bundle) Begin(x, home []float64, cases []adversary.Case) {
@@ -148,7 +162,7 @@ func (p *Bundle) Step() (moved bool, err error) {
 		return false, err
 	}
 	p.Ravine.Creased = p.Ravine.Creased || step.creased()
-	exhausted := p.Refuted > refusalsPerVariable*len(p.X)+spareRefusals || slices.Equal(step.target, p.X)
+	exhausted := p.Refuted > refusalsPerVariable*p.breadth()+spareRefusals || slices.Equal(step.target, p.X)
 	if step.gain <= p.Negligible() && !exhausted && !p.Bounded && p.Softenings < mostSoftenings {
 		// Nothing has shown that a longer step would fail.
 		p.Softenings++

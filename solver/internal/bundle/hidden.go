@@ -41,6 +41,10 @@ const (
 // meetConstraint answers a plan whose target has no value in a piece. It draws the target
 // back to the edge, and if that is no good step, adds the edge's tangent to the model.
 func (p *Bundle) meetConstraint(s *plan, blocked *piece) (moved bool, err error) {
+	if p.long() { // a tangent would take a ray for each variable
+		p.Metric.Weight, p.Enclosed = forgiving*p.Metric.Weight, true
+		return false, nil
+	}
 	c := blocked.Case
 	anchor, err := p.anchor(c, s.constraints, p.length(s.step))
 	if err != nil {

@@ -11,7 +11,9 @@ import (
 // metric is the quadratic term of a plan: Weight times a BFGS matrix, which learns
 // the curvature of the cases' weighted sum. It makes no queries.
 type metric struct {
+	// Matrix is nil for more than [MostDense] variables, which have Memory in its place.
 	Matrix dense.Matrix
+	Memory memory
 	// Diagonal is what the matrix began as.
 	Diagonal []float64
 	// Weight rises when steps fail, and falls when they do better than promised.
@@ -27,7 +29,21 @@ const (
 	leastStiffness = 1e-9
 )
 
+// root is a square root L of the metric, which is L·Lᵀ.
+type root interface {
+	// Forward replaces v with L⁻¹v, and Backward with L⁻ᵀv.
+	Forward(v []float64)
+	Backward(v []float64)
+	Times(v []float64) []float64
+}
+
 func (m *metric) begin(diagonal []float64) {
+	if len(diagonal) > MostDense {
+		if m.Diagonal, m.Memory, m.Weight = diagonal, (memory{Scale: 1}), 1; m.Loosened {
+			m.Memory.Scale /= looseness
+		}
+		return
+	}
 	m.Diagonal, m.Matrix, m.Weight = diagonal, make([][]float64, len(diagonal)), 1
 	for i, d := range diagonal {
 		m.Matrix[i] = make([]float64, len(diagonal))
@@ -43,12 +59,24 @@ func (m *metric) learn(s, y []float64) {
 		for _, row := range m.Matrix {
 			kernels.Scale(m.Weight, row)
 		}
-		m.Weight = 1
+		m.Memory.Scale, m.Weight = m.Memory.Scale*m.Weight, 1
 	}
-	m.Matrix.BFGS(s, y)
+	if m.Matrix == nil {
+		m.Memory.remember(s, y, m.Diagonal)
+	} else {
+		m.Matrix.BFGS(s, y)
+	}
 }
 
-// factor returns the metric's root. A matrix that rounding has spoilt begins anew.
+// root returns that of the metric, with some coordinates of a long x left out.
+func (m *metric) root(h holding) root {
+	if m.Matrix == nil {
+		return m.Memory.root(m.Diagonal, m.Weight, h)
+	}
+	return m.factor()
+}
+
+// factor returns the matrix's root. A matrix that rounding has spoilt begins anew.
 func (m *metric) factor() dense.Root {
 	l := make(dense.Root, len(m.Matrix))
 	for i, row := range m.Matrix {
@@ -72,13 +100,4 @@ func diagonalRoot(diagonal []float64) dense.Root {
 		l[i] = append(make([]float64, i, i+1), math.Sqrt(d))
 	}
 	return l
-}
-
-// times returns L·v.
-func times(l dense.Root, v []float64) []float64 {
-	product := make([]float64, len(l))
-	for i, row := range l {
-		product[i] = kernels.Dot(row, v[:i+1])
-	}
-	return product
 }

@@ -57,7 +57,7 @@ func TestTheRootIsCholeskys(t *testing.T) {
 		l.Forward(forward)
 		l.Backward(backward)
 		for name, pair := range map[string][2][]float64{
-			"times": {times(l, v), product(&want, v)}, "forward": {product(&want, forward), v}, "backward": {product(want.T(), backward), v},
+			"times": {l.Times(v), product(&want, v)}, "forward": {product(&want, forward), v}, "backward": {product(want.T(), backward), v},
 		} {
 			if !floats.EqualApprox(pair[0], pair[1], 1e-7) {
 				t.Errorf("%s in %d dimensions: got %v, want %v", name, n, pair[0], pair[1])

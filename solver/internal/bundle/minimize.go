@@ -17,7 +17,7 @@ func Minimize(f *objective.Func, b estimate.Block, level noise.Level, from []flo
 	p := New(b, f, diff, adversary.New(adversary.Problem{X: b, Y: none}, f, nil, nil, key), key)
 	p.Begin(from, from, []adversary.Case{{Value: value}})
 	p.CountAsRebuilt()
-	for p.Steps < plansPerVariable*b.Len()+sparePlans && !p.Settled && err == nil {
+	for p.Steps < plansPerVariable*p.breadth()+sparePlans && !p.Settled && err == nil {
 		_, err = p.Step()
 	}
 	return p.X, p.Top().Value, err

@@ -98,7 +98,7 @@ const keptPerVariable, keptSpare, smoothCuts = 3, 12, 3
 
 // evict drops the pieces and cuts that have gone unused for longest.
 func (p *Bundle) evict() {
-	room := keptPerVariable*len(p.X) + keptSpare
+	room := keptPerVariable*p.breadth() + keptSpare
 	if len(p.Pieces) > room {
 		slices.SortStableFunc(p.Pieces[1:], func(a, b *piece) int { return cmp.Compare(b.Used, a.Used) })
 		p.Pieces = p.Pieces[:room]

@@ -17,6 +17,8 @@ type plan struct {
 	gain float64
 	// residual is the mixture of slopes and normals that the step follows.
 	residual []float64
+	// free is the target before its projection. With held coordinates, mixture is that of the slopes and normals in all.
+	free, mixture []float64
 	// spread is the largest gain that the difference of two active slopes would promise.
 	spread float64
 
@@ -72,7 +74,7 @@ func (p *Bundle) plan() (*plan, error) {
 		if err := p.refresh(stale); err != nil {
 			return nil, err
 		}
-		if p.Metric.Matrix == nil {
+		if p.Metric.Diagonal == nil {
 			p.Metric.begin(p.diagonal(p.Pieces[0].fresh().Slope))
 		}
 		s := p.solve(p.terms())
@@ -127,20 +129,37 @@ const (
 // solve minimises the highest of some terms, plus half the step's squared length
 // in the metric. With u = Lᵀ·step, that is a projection in (u, height).
 func (p *Bundle) solve(terms []term) *plan {
-	n, l := len(p.X), p.Metric.factor()
+	if _, simplex := p.x.Set.(convex.Simplex); p.long() && (simplex || p.x.IsBox()) {
+		return p.solveHolding(terms)
+	}
+	return p.solveWith(terms, nil)
+}
+
+// solveWith is solve with some coordinates held at their bounds. If h is nil, it finds the bounds that count.
+func (p *Bundle) solveWith(terms []term, h holding) *plan {
+	n, l, held := len(p.X), p.Metric.root(h), p.heldStep(h)
 	row := func(normal []float64, last float64) []float64 {
-		v := append(slices.Clone(normal), last)
+		v := append(h.masked(normal), last)
 		l.Forward(v[:n])
 		return v
 	}
-	scale := cmp.Or(depth*kernels.Norm(row(p.Pieces[0].fresh().Slope, 0)), math.Sqrt(p.diff.Noise.Scale()))
+	steepest := slices.Clone(p.Pieces[0].fresh().Slope)
+	l.Forward(steepest)
+	scale := cmp.Or(depth*kernels.Norm(append(steepest, 0)), math.Sqrt(p.diff.Noise.Scale()))
 	from := make([]float64, n+1)
 	from[n] = -scale
 	model := polytope.New(from)
-	for _, t := range terms {
-		model.Add(row(t.slope(), -scale), -t.offset)
+	var normals [][]float64
+	add := func(normal []float64, last, limit float64) {
+		if h != nil {
+			normals, limit = append(normals, normal), limit-kernels.Dot(normal, held)
+		}
+		model.Add(row(normal, last), limit)
 	}
-	bound := func(normal []float64, limit float64) { model.Add(row(normal, 0), limit) }
+	for _, t := range terms {
+		add(t.slope(), -scale, -t.offset)
+	}
+	bound := func(normal []float64, limit float64) { add(normal, 0, limit) }
 	for _, w := range p.Constraints {
 		bound(w.Normal, w.room(p.X))
 	}
@@ -152,15 +171,26 @@ func (p *Bundle) solve(terms []term) *plan {
 
 	s := &plan{terms: terms, step: make([]float64, n), target: make([]float64, n)}
 	free, bounded := make([]float64, n), make([]bool, 2*n)
-	for range tangentsPerVariable*n + spareTangents {
+	for range tangentsPerVariable*p.breadth() + spareTangents {
 		model.Solve()
 		copy(s.step, model.Point[:n])
 		l.Backward(s.step)
 		kernels.AxpyTo(free, 1, s.step, p.X)
+		for i, side := range h {
+			if lo, hi := p.f.Bounds().Bounds(i); side < 0 {
+				free[i] = lo
+			} else if side > 0 {
+				free[i] = hi
+			}
+		}
 		copy(s.target, free)
 		p.x.Set.Project(s.target)
 		kernels.AxpyTo(s.step, -1, p.X, s.target)
 		s.gain = -s.predicts(nil)
+		if h != nil {
+			s.free, s.mixture = free, mix(normals, model.Multiplier)
+			break
+		}
 		if p.x.IsBox() || simplex {
 			if !p.boundCoordinates(free, bounded, bound) {
 				break
@@ -174,7 +204,7 @@ func (p *Bundle) solve(terms []term) *plan {
 		bound(free, max(kernels.Dot(free, s.step), 0))
 	}
 
-	s.residual = times(l, model.Point[:n])
+	s.residual = l.Times(model.Point[:n])
 	var first []float64
 	for k := range s.terms {
 		t := &s.terms[k]

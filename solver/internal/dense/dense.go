@@ -126,21 +126,38 @@ func (l Root) Backward(v []float64) {
 	}
 }
 
-// BFGS takes in that a step s changed a slope by y. It keeps at least a fifth of the curvature along the step, as Powell does.
-func (m Matrix) BFGS(s, y []float64) {
-	const damping = 0.2
-	bs := m.Times(s)
-	sBs, sy := kernels.Dot(s, bs), kernels.Dot(s, y)
-	if !(sBs > 0) {
-		return
+// Times returns L·v.
+func (l Root) Times(v []float64) []float64 {
+	product := make([]float64, len(l))
+	for i, row := range l {
+		product[i] = kernels.Dot(row, v[:i+1])
 	}
-	if sy < damping*sBs {
-		share := (1 - damping) * sBs / (sBs - sy)
+	return product
+}
+
+// Damping is the share of the curvature along a step that an update keeps at least, as Powell's does.
+const Damping = 0.2
+
+// Damp returns a change in slope y, and its product sy with the step, after mixing in as much as that takes of the matrix's own change bs.
+func Damp(y, bs []float64, sy, sBs float64) ([]float64, float64) {
+	if sy < Damping*sBs {
+		share := (1 - Damping) * sBs / (sBs - sy)
 		y = slices.Clone(y)
 		kernels.Scale(share, y)
 		kernels.Axpy(1-share, bs, y)
-		sy = damping * sBs
+		sy = Damping * sBs
 	}
+	return y, sy
+}
+
+// BFGS takes in that a step s changed a slope by y, with damping.
+func (m Matrix) BFGS(s, y []float64) {
+	bs := m.Times(s)
+	sBs := kernels.Dot(s, bs)
+	if !(sBs > 0) {
+		return
+	}
+	y, sy := Damp(y, bs, kernels.Dot(s, y), sBs)
 	for i, row := range m {
 		kernels.Axpy(y[i]/sy, y, row)
 		kernels.Axpy(-bs[i]/sBs, bs, row)

@@ -121,7 +121,7 @@ func (d *Descent) Settle() error { return d.settle(adversary.Goal{Share: adversa
 // Verify repeats the current estimates at their greatest accuracy.
 func (d *Descent) Verify() error {
 	if d.y.Len() == 0 {
-		if err := d.settle(adversary.Goal{}, true); err != nil || !d.Planner.Escape(d.Z) {
+		if err := d.settle(adversary.Goal{}, true); err != nil || !d.Planner.Escape(d.Z, 1) {
 			return err
 		}
 		if err := d.Begin(d.Z); err != nil {

@@ -40,6 +40,8 @@ const (
 	edgeShare = 0.1
 	// A joint move shrinks by this factor, up to so often.
 	shrinking, mostShrinks = 8, 7
+	// The points that a poll returns take up to so many numbers, unless that leaves fewer than leastKept.
+	mostFloats, leastKept = 1 << 21, 16
 )
 
 // poller holds the point of a poll. Values within the slack of f there are level.
@@ -73,6 +75,10 @@ func Lower(f *objective.Func, b estimate.Block, z []float64, value, slack float6
 		lower = append(lower, joint...)
 	}
 	slices.SortStableFunc(lower, func(a, b Move) int { return cmp.Compare(a.Value, b.Value) })
+	lower = lower[:min(len(lower), max(mostFloats/len(z), leastKept))]
+	for k, m := range lower {
+		lower[k].Z = p.place(m).Vector()
+	}
 	return lower, err
 }
 
@@ -105,7 +111,6 @@ func (p poller) pursue(moves []Move) (lower []Move, err error) {
 		var next []Move
 		for _, m := range moves {
 			if m.Value < p.value-p.slack {
-				m.Z = p.place(m).Vector()
 				lower = append(lower, m)
 			} else if p.resize(&m) {
 				next = append(next, m)

@@ -155,13 +155,13 @@ func (p *Planner) Floor() float64 {
 }
 
 // Escape moves z off a point where Sign·f curves downwards along a coordinate:
-// the gradient may vanish there, but it is no optimum.
-func (p *Planner) Escape(z []float64) (moved bool) {
+// the gradient may vanish there, but it is no optimum. It moves up to so many coordinates.
+func (p *Planner) Escape(z []float64, most int) (moved bool) {
 	b, g := p.block, p.diff
 	if !b.IsBox() {
 		return false
 	}
-	for i := b.From; i < b.To; i++ {
+	for i := b.From; i < b.To && most > 0; i++ {
 		lo, hi := g.Bounds().Bounds(i)
 		h := g.Radius[i]
 		if dip := -b.Sign * g.Curvature[i] * h; dip*h > clearDip*g.NoiseIn(i) && dip > math.Abs(g.Gradient[i]) {
@@ -169,10 +169,10 @@ func (p *Planner) Escape(z []float64) (moved bool) {
 				h = -h
 			}
 			z[i] = min(max(z[i]+float64(min(escapeRadii, g.Widest(z[i])/g.Radius[i])*h), lo), hi)
-			return true
+			moved, most = true, most-1
 		}
 	}
-	return false
+	return moved
 }
 
 // SquaredSize returns that of the block's part of v, in the model's metric.
