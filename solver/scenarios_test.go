@@ -2,7 +2,9 @@ package solver_test
 
 import (
 	"math"
+	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/saddle/saddle/solver"
@@ -82,5 +84,24 @@ func TestWorstSampleCutShortHasATrueValue(t *testing.T) {
 		if want := worstScenario(p, res.X); res.HasValue && res.Value != want || !res.HasValue && budget > 2*int64(p.Samples) {
 			t.Errorf("budget %d: the worst scenario has %v: %+v", budget, want, res)
 		}
+	}
+}
+
+func TestManyScenariosAreSearchedAFewAtATime(t *testing.T) {
+	const count = 3000
+	most := 0
+	p := solver.Problem{X0: []float64{3}, Y0: []float64{0}, YSet: solver.Box([]float64{-1}, []float64{1}), Samples: count, WorstSample: true}
+	p.F = func(x, y []float64, sample uint64) float64 {
+		most = max(most, runtime.NumGoroutine())
+		return square(x[0] - float64(sample)/(count-1) - y[0])
+	}
+	before := runtime.NumGoroutine()
+	res := mustSolve(t, p, solver.Options{Workers: 1})
+	if !res.Converged || math.Abs(res.Value-2.25) > 1e-6 || res.Audit.Maxima < count || most-before > count/3 {
+		t.Errorf("%s at %v, with %d maxima and %d goroutines", res.Stop, res.Value, res.Audit.Maxima, most-before)
+	}
+	p.Samples = 1_000_001
+	if _, err := solver.Solve(t.Context(), p, solver.Options{}); err == nil || !strings.Contains(err.Error(), "limited to 1000000") {
+		t.Errorf("too many scenarios: %v", err)
 	}
 }

@@ -185,7 +185,7 @@ func (s *search) end(err error) (Findings, error) {
 	Sort(s.Worse)
 	Sort(s.Rivals)
 	if s.searchesY() {
-		s.Maxima = len(s.known)
+		s.Maxima += len(s.known)
 	}
 	// Scenarios that the cache has answered count too.
 	if s.Queries = max(s.f.Queries()-s.began, int64(s.problem.Scenarios)); s.Worse != nil {
@@ -207,15 +207,28 @@ func (s *search) read(f *objective.Func, points []estimate.Point) ([]float64, er
 	return values, err
 }
 
+// mostRead bounds the cases that are read in one list.
+const mostRead = 4096
+
 // value sets the values of some cases, and drops those that fail.
-func (s *search) value(f *objective.Func, cases []Case) ([]Case, error) {
-	points := make([]estimate.Point, len(cases))
-	for i, c := range cases {
-		points[i] = s.Point(s.x, c)
-	}
-	values, err := s.read(f, points)
-	for i, v := range values {
-		cases[i].Value = v
+func (s *search) value(f *objective.Func, cases []Case) (_ []Case, err error) {
+	for part := range slices.Chunk(cases, mostRead) {
+		points := make([]estimate.Point, len(part))
+		for i, c := range part {
+			if i > 0 && slices.Equal(c.Y, part[i-1].Y) { // scenarios share their point
+				points[i] = points[i-1]
+				points[i].Sample = c.Sample
+			} else {
+				points[i] = s.Point(s.x, c)
+			}
+		}
+		var values []float64
+		if values, err = s.read(f, points); err != nil {
+			break
+		}
+		for i, v := range values {
+			part[i].Value = v
+		}
 	}
 	return slices.DeleteFunc(cases, func(c Case) bool { return math.IsInf(c.Value, -1) }), err
 }

@@ -58,6 +58,7 @@ func (a *Adversary) Audit(x []float64, known []Case, slack, share float64) (Find
 	}
 	var err error
 	for k := 0; k < len(bases) && a.searchesY() && s.Worse == nil && err == nil; k++ {
+		before := len(s.known)
 		if !closeToAny(s.region, s.known, bases[k]) {
 			s.known = append(s.known, bases[k])
 		}
@@ -67,6 +68,8 @@ func (a *Adversary) Audit(x []float64, known []Case, slack, share float64) (Find
 			}
 		} else {
 			s.Sampled, err = true, s.alongLines(bases[k], screeningPoints, 1)
+			// No later scenario needs this one's maxima.
+			s.Maxima, s.known = s.Maxima+len(s.known)-before, s.known[:before]
 		}
 	}
 	return s.end(err)

@@ -25,6 +25,7 @@ type starts struct {
 
 	r       *run.Run
 	options Options
+	points  [][]float64 // those that Key selects
 }
 
 // startReach is how many times its size from the first start an x without bounds begins.
@@ -62,8 +63,10 @@ func (s *starts) Step() error {
 	if s.Done == 1 {
 		s.Key = r.Key()
 	}
-	points := region.Around(r.X.Set, r.X.Of(r.Start), startReach).Spread(max(s.options.Starts-1, s.Done), s.Key)
-	m.reset(slices.Concat(points[s.Done-1], r.Y.Of(r.Start)))
+	if count := max(s.options.Starts-1, s.Done); len(s.points) != count {
+		s.points = region.Around(r.X.Set, r.X.Of(r.Start), startReach).Spread(count, s.Key)
+	}
+	m.reset(slices.Concat(s.points[s.Done-1], r.Y.Of(r.Start)))
 	m.Candidates.Later = nil
 	return nil
 }

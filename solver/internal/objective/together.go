@@ -9,10 +9,22 @@ import (
 
 var errAbandoned = errors.New("another task has failed")
 
+// mostTogether bounds the tasks that are under way, each of which has a stack.
+const mostTogether = 512
+
 // Together runs so many tasks in lockstep, each on a view of its own, and joins the
 // points that they ask for into one list, long enough for many workers. Only one
 // task runs at a time, and in a fixed order. The first error ends them all.
 func (f *Func) Together(count int, task func(i int, f *Func) error) error {
+	for first := 0; first < count; first += mostTogether {
+		if err := f.inLockstep(min(count-first, mostTogether), func(i int, f *Func) error { return task(first+i, f) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *Func) inLockstep(count int, task func(i int, f *Func) error) error {
 	type member struct {
 		resume   func() ([]estimate.Point, bool)
 		asked    int
