@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"flag"
 	"fmt"
 	"math"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/saddle/saddle/internal/report/plot"
 	"github.com/saddle/saddle/solver"
@@ -23,15 +25,11 @@ const (
 func attackCommand(flags *flag.FlagSet) func() error {
 	pick := pickFlag(flags)
 	most := flags.Float64("queries", 1e6, "the budget of auto")
-	mostTuned := flags.Float64("rivals", 1e5, "tune the rivals for each power of ten up to so many `queries`")
+	mostTuned := flags.Float64("rivals", 1e6, "tune the rivals for each power of ten up to so many `queries`")
 	picture := flags.String("plot", "", "draw the curves to this PNG or SVG `file`")
 	return func() error {
-		heads := []string{"network", "method", "start"}
-		for budget := firstBudget; budget <= *most; budget *= 10 {
-			heads = append(heads, format(int64(budget)))
-		}
-		header(heads...)
 		var panels []plot.Panel
+		var networks []*network
 		for _, inputs := range []int{64, 784, 3025, 0} {
 			name, build := fmt.Sprint(inputs, " inputs"), func() (*network, error) { return digits(inputs) }
 			if inputs == 0 {
@@ -44,12 +42,17 @@ func attackCommand(flags *flag.FlagSet) func() error {
 			if err != nil {
 				return err
 			}
-			curves, err := attack(name, n, *most, min(*mostTuned, *most))
-			if err != nil {
-				return err
-			}
-			panels = append(panels, plot.Panel{Title: name, XLabel: "queries", YLabel: "Φ", LogX: true, Curves: curves})
+			networks, panels = append(networks, n), append(panels, plot.Panel{Title: name, XLabel: "queries", YLabel: "Φ", LogX: true})
 		}
+		var group sync.WaitGroup
+		errs := make([]error, len(networks))
+		for k, n := range networks {
+			group.Go(func() { panels[k].Curves, errs[k] = attack(panels[k].Title, n, *most, min(*mostTuned, *most)) })
+		}
+		if group.Wait(); cmp.Or(errs...) != nil {
+			return cmp.Or(errs...)
+		}
+		attackTable(networks, panels, *most)
 		if *picture == "" || panels == nil {
 			return nil
 		}
@@ -57,23 +60,32 @@ func attackCommand(flags *flag.FlagSet) func() error {
 	}
 }
 
-// attack prints a row for each method, and returns their curves.
+func attackTable(networks []*network, panels []plot.Panel, most float64) {
+	heads := []string{"network", "method", "start"}
+	for budget := firstBudget; budget <= most; budget *= 10 {
+		heads = append(heads, format(int64(budget)))
+	}
+	header(heads...)
+	for k, n := range networks {
+		for _, c := range panels[k].Curves {
+			cells := []string{panels[k].Title, c.Name, fmt.Sprintf("%.5g", n.phi(make([]float64, n.inputs)))}
+			for budget := firstBudget; budget <= most; budget *= 10 {
+				if cells = append(cells, ""); slices.Contains(c.X, budget) {
+					cells[len(cells)-1] = fmt.Sprintf("%.5g", c.Y[slices.Index(c.X, budget)])
+				}
+			}
+			row(cells...)
+		}
+	}
+}
+
+// attack returns the curve of each method. It prints the rivals' settings on stderr.
 func attack(name string, n *network, most, mostTuned float64) ([]plot.Curve, error) {
 	own, err := autoCurve(n, most)
 	if err != nil {
 		return nil, err
 	}
-	start, curves := n.phi(make([]float64, n.inputs)), []plot.Curve{own}
-	printRow := func(c plot.Curve) {
-		cells := []string{name, c.Name, fmt.Sprintf("%.4g", start)}
-		for budget := firstBudget; budget <= most; budget *= 10 {
-			if cells = append(cells, ""); slices.Contains(c.X, budget) {
-				cells[len(cells)-1] = fmt.Sprintf("%.4g", c.Y[slices.Index(c.X, budget)])
-			}
-		}
-		row(cells...)
-	}
-	printRow(own)
+	curves := []plot.Curve{own}
 	for _, r := range attackRivals {
 		c, settings := plot.Curve{Name: r.name, Marked: true}, r.first(n)
 		for budget := firstBudget; budget <= mostTuned; budget *= 10 {
@@ -82,10 +94,9 @@ func attack(name string, n *network, most, mostTuned float64) ([]plot.Curve, err
 				return nil, err
 			}
 			c.X, c.Y = append(c.X, budget), append(c.Y, phi)
-			fmt.Fprintf(os.Stderr, "%s, %s queries: %s is best with %s\n", name, format(int64(budget)), r.name, r.describe(settings))
+			fmt.Fprintf(os.Stderr, "%s, %s queries: %s reaches %.5g with %s\n", name, format(int64(budget)), r.name, phi, r.describe(settings))
 		}
 		if c.X != nil {
-			printRow(c)
 			curves = append(curves, c)
 		}
 	}

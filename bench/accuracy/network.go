@@ -55,19 +55,19 @@ func digits(inputs int) (*network, error) {
 	return n, nil
 }
 
-// heldOut returns a network on which nothing was tuned. It has 400 inputs of grey levels, 48 tanh units and 6 classes,
-// and scores in the thousands. Each class is a random pattern, and the second layer scores nearness to its units.
+// heldOut returns a network on which nothing was tuned. It has 500 inputs of grey levels, 64 softplus units and 8 classes,
+// and scores in the hundredths. Each class is a random pattern, and the second layer scores nearness to its units.
 func heldOut() *network {
-	const inputs, units, classes, images, contrast, noise, scoreScale = 400, 48, 6, 330, 40, 30, 500
+	const inputs, units, classes, images, contrast, noise, scoreScale = 500, 64, 8, 240, 60, 50, 1e-3
 	normal := func(count int, deviation float64, stream uint64) []float64 {
 		v := make([]float64, count)
-		kernels.Normal(v, 7, stream)
+		kernels.Normal(v, 11, stream)
 		kernels.Scale(deviation, v)
 		return v
 	}
 	n := &network{
-		inputs: inputs, units: units, classes: classes, reach: 8, doubt: 4000,
-		activate: func(units []float64) { kernels.Tanh(units, units) },
+		inputs: inputs, units: units, classes: classes, reach: 15, doubt: 0.002,
+		activate: func(units []float64) { kernels.Softplus(units, units) },
 		w1:       normal(inputs*units, 1/(contrast*math.Sqrt(inputs)), 0), b1: make([]float64, units),
 		w2: make([]float64, units*classes), b2: make([]float64, classes), images: normal(images*inputs, noise, 1),
 	}

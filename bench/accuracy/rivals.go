@@ -85,9 +85,9 @@ func vrgda(n *network, settings []float64, seed uint64, budget int64) ([]float64
 }
 
 // tune multiplies or divides one setting after another by 3, and then both steps together, for as long as that
-// lowers the median Φ at a budget. It returns the best settings, and their Φ.
+// lowers the median Φ at a budget. For a large budget it changes only the steps. It returns the best settings, and their Φ.
 func (r rival) tune(n *network, from []float64, budget int64) (best []float64, lowest float64, err error) {
-	const factor, leastGain = 3, 0.002
+	const factor, leastGain, mostSearched = 3, 0.002, 100_000
 	tried := map[string]bool{}
 	best, lowest = from, math.Inf(1)
 	try := func(settings []float64) (better bool) {
@@ -111,10 +111,14 @@ func (r rival) tune(n *network, from []float64, budget int64) (best []float64, l
 		best, lowest = settings, median(phis)
 		return true
 	}
+	first := 0
+	if budget > mostSearched {
+		first = len(from)
+	}
 	for moved := try(from); moved; {
 		moved = false
-		for k := range len(best) + 1 {
-			for _, by := range []float64{factor, 1.0 / factor} {
+		for k := first; k <= len(best); k++ {
+			for _, by := range []float64{1.0 / factor, factor} {
 				settings := slices.Clone(best)
 				if k < len(best) {
 					settings[k] *= by

@@ -29,6 +29,7 @@ func (m openingPhase) step() (outcome, error) {
 	if r.Iterations == 0 {
 		return outcome{event: undecided}, nil
 	}
+	m.Descent.Alike = true
 	return m.afterFirstSteps(), nil
 }
 

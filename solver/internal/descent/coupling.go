@@ -18,12 +18,36 @@ const (
 	clearChange = 4
 	// So few probes spread even equal values by up to this factor.
 	chanceSpread = 6
+	// A long x whose variables are alike is measured in so many spans of so many.
+	sampledSpans, spanLength = 16, 16
 )
 
 // measureCoupling estimates how much the response of y adds to the curvature of
 // Φ in each x: the diagonal of Fxy·(−Fyy)⁻¹·Fyx, with Fyy taken as diagonal.
 // The differentiator must hold the gradient in x at the point, and keeps it.
 func measureCoupling(g *differences.Differentiator, x, y estimate.Block, point []float64, key func() uint64) ([]float64, error) {
+	return couplingIn([]estimate.Span{x.Span}, g, x, y, point, key)
+}
+
+// sampleCoupling is measureCoupling for variables that are alike. It gives them all the median of some.
+func sampleCoupling(g *differences.Differentiator, x, y estimate.Block, point []float64, key func() uint64) ([]float64, error) {
+	if x.Len() <= 2*sampledSpans*spanLength {
+		return measureCoupling(g, x, y, point, key)
+	}
+	spans := make([]estimate.Span, sampledSpans)
+	for k := range spans {
+		from := k * x.Len() / sampledSpans
+		spans[k] = estimate.Span{From: from, To: from + spanLength}
+	}
+	coupling, err := couplingIn(spans, g, x, y, point, key)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Repeat([]float64{positiveMedian(coupling)}, x.Len()), nil
+}
+
+// couplingIn measures some spans of x, and leaves 0 elsewhere.
+func couplingIn(spans []estimate.Span, g *differences.Differentiator, x, y estimate.Block, point []float64, key func() uint64) ([]float64, error) {
 	gradient, z := slices.Clone(x.Of(g.Gradient)), slices.Clone(point)
 	defer copy(g.Gradient, gradient)
 	coupling := make([]float64, len(gradient))
@@ -46,8 +70,10 @@ func measureCoupling(g *differences.Differentiator, x, y estimate.Block, point [
 			}
 		}
 		y.Project(z)
-		if err := g.Pass(x.Span, z, g.CheapStencil()); err != nil {
-			return nil, err
+		for _, span := range spans {
+			if err := g.Pass(span, z, g.CheapStencil()); err != nil {
+				return nil, err
+			}
 		}
 		for i, slope := range gradient {
 			if change := math.Abs(g.Gradient[i] - slope); change > clearChange*g.SlopeError(i) {
@@ -64,13 +90,18 @@ func measureCoupling(g *differences.Differentiator, x, y estimate.Block, point [
 // shrinkToMedian removes the spread that chance gives, and keeps differences of
 // scale.
 func shrinkToMedian(v []float64) {
-	positive := slices.DeleteFunc(slices.Clone(v), func(x float64) bool { return x == 0 })
-	if len(positive) == 0 {
-		return
-	}
-	slices.Sort(positive)
-	median := positive[len(positive)/2]
+	median := positiveMedian(v)
 	for i, x := range v {
 		v[i] = min(max(median, x/chanceSpread), x*chanceSpread)
 	}
+}
+
+// positiveMedian returns that of the elements above 0, or 0.
+func positiveMedian(v []float64) float64 {
+	positive := slices.DeleteFunc(slices.Clone(v), func(x float64) bool { return x == 0 })
+	if len(positive) == 0 {
+		return 0
+	}
+	slices.Sort(positive)
+	return positive[len(positive)/2]
 }

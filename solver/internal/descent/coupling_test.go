@@ -84,3 +84,14 @@ func TestTheProbesOfAWeakYStayNear(t *testing.T) {
 		t.Errorf("y went to %g", farthest)
 	}
 }
+
+func TestTheCouplingOfALongXThatIsAlikeIsSampled(t *testing.T) {
+	const n = 1024
+	p := coupled(slices.Repeat([][]float64{{3, 4}}, n)...)
+	whole, d := settled(t, p), begin(t, p)
+	d.Alike = true
+	parttest.Must(t, d.Settle())
+	if saved := whole.diff.Queries() - d.diff.Queries(); !floats.EqualApprox(d.Coupling, slices.Repeat([]float64{25}, n), 0.02) || saved < n || d.Alike {
+		t.Errorf("got %g to %g, and saved %d queries", slices.Min(d.Coupling), slices.Max(d.Coupling), saved)
+	}
+}

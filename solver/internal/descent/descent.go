@@ -36,6 +36,9 @@ type Descent struct {
 	Ascent  adversary.Ascent
 	// Coupling is, per x, the curvature that y's response adds, once measured.
 	Coupling []float64
+	// Alike, which others may set, says that steps which treat all x alike have done well. The next
+	// measurement of the coupling then takes only some.
+	Alike bool
 
 	// Failures and Idle count the steps that failed, and that changed nothing,
 	// since the last real decrease. Least is the least Gain among them.
@@ -141,9 +144,14 @@ func (d *Descent) settle(goal adversary.Goal, accurate bool) (err error) {
 		return err
 	}
 	if d.Coupling == nil && d.y.Len() > 0 {
-		if d.Coupling, err = measureCoupling(d.diff, d.x, d.y, d.Z, d.key); err != nil {
+		measure := measureCoupling
+		if d.Alike {
+			measure = sampleCoupling
+		}
+		if d.Coupling, err = measure(d.diff, d.x, d.y, d.Z, d.key); err != nil {
 			return err
 		}
+		d.Alike = false
 	}
 	d.Gain = d.Planner.Plan(d.Z, d.Coupling, false)
 	return nil
