@@ -121,30 +121,38 @@ func worstOutputs(a *analysis.Analysis, p *posed, goal problem.Goal) (outputs []
 	return outputs, feasible
 }
 
-func auditOf(a *analysis.Analysis, goal problem.Goal) Audit {
-	if !a.Searched() {
-		return Audit{Unchecked: "the analysis ended first, so a worse case may exist"}
-	}
-	var unprobed, limits []string
+// outputsWith names the outputs that have a term of some kind, or counts them if they are many.
+func outputsWith(goal problem.Goal, kind func(term int) bool) string {
+	const mostNamed = 6
+	var names []string
 	for k, t := range goal.Terms {
 		name := "the value"
 		if len(goal.Outputs) > 0 {
 			name = goal.Outputs[t.Output]
 		}
-		if a.Unprobed(k) && !slices.Contains(unprobed, name) {
-			unprobed = append(unprobed, name)
+		if kind(k) && !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
-	const mostNamed = 6
-	if len(unprobed) > mostNamed {
-		unprobed = []string{fmt.Sprint(len(unprobed), " outputs")}
+	if len(names) > mostNamed {
+		return fmt.Sprint(len(names), " outputs")
 	}
+	return strings.Join(names, ", ")
+}
+
+func auditOf(a *analysis.Analysis, goal problem.Goal) Audit {
+	if !a.Searched() {
+		return Audit{Unchecked: "the analysis ended first, so a worse case may exist"}
+	}
+	unprobed, veiled := outputsWith(goal, a.Unprobed), outputsWith(goal, a.Veiled)
+	var limits []string
 	for _, limit := range []struct {
 		holds bool
 		text  string
 	}{
 		{a.Gaps > 0, fmt.Sprintf("F had no value at %d of the y that were tried, which may hide a worse case", a.Gaps)},
-		{unprobed != nil, "nothing was run beside the worst corner of " + strings.Join(unprobed, ", ")},
+		{unprobed != "", "nothing was run beside the worst corner of " + unprobed},
+		{veiled != "", "some y move " + veiled + " only together, and other such groups may have been missed"},
 		{a.Search.Open, "y has no bounds, and was searched only to ten times its size"},
 		{a.Search.Cut, "the search was cut short"},
 		{a.Search.Sampled, "y was searched in full in the worst scenarios, and briefly in the rest"},

@@ -41,8 +41,9 @@ const noBudget = math.MaxInt64
 func analyze(ctx context.Context, p Problem, given Options) (Analysis, error) {
 	o := Options{
 		Method: autoMethod, Seed: given.Seed, MaxQueries: given.MaxQueries, MaxTime: given.MaxTime, Workers: given.Workers,
-		Progress: given.Progress, Checkpoint: given.Checkpoint, History: History{Path: given.History.Path, Key: given.History.Key},
+		Progress: given.Progress, Checkpoint: given.Checkpoint, History: given.History,
 	}
+	o.History.FromBest = false
 	c := analysis.Config{StopOnFailure: given.StopOnFailure, Units: given.Yield}
 	if err := p.fix(o, &c); err != nil {
 		return Analysis{}, err

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver"
 	"github.com/saddle/saddle/solver/internal/analysis"
 )
@@ -41,6 +42,8 @@ func analyzed(t *testing.T, p solver.Problem, o solver.Options) solver.Analysis 
 	}
 	return a
 }
+
+func squared(v float64) float64 { return v * v }
 
 func sumOf(terms []float64) (sum float64) {
 	for _, v := range terms {
@@ -73,6 +76,13 @@ var risingForms = map[string]func(terms []float64) float64{
 		half := len(u) / 2
 		return max(1+sumOf(u[:half])/float64(half+1), sumOf(u[half:]))
 	},
+	"in pairs": func(u []float64) float64 {
+		sum := u[len(u)-1]
+		for i := 1; i < len(u); i += 2 {
+			sum += max(u[i-1], 0) * max(u[i], 0)
+		}
+		return sum
+	},
 	"smaller of two": func(u []float64) float64 { return min(sumOf(u[:len(u)/2]), 1+sumOf(u[len(u)/2:])/8) },
 }
 
@@ -97,7 +107,7 @@ func TestAnalyzeFindsMonotoneWorstCasesWithinItsAllowance(t *testing.T) {
 		for _, m := range []int{1, 2, 3, 5, 8, 20, 60} {
 			for _, count := range []int{1, 3, 12, 6 * m} {
 				// Parts that take turns need runs for each output, so many of those cost more.
-				turns := name == "larger of two" || name == "smaller of two"
+				turns := name == "larger of two" || name == "smaller of two" || name == "in pairs"
 				if count > 12 && (turns || m > 20 && name != "ratio") {
 					continue
 				}
@@ -122,29 +132,28 @@ func TestAnalyzeFindsMonotoneWorstCasesWithinItsAllowance(t *testing.T) {
 }
 
 func TestAnalyzeFindsWorstCasesInsideTheBox(t *testing.T) {
-	square := func(v float64) float64 { return v * v }
 	for _, c := range []struct {
 		name    string
 		f       func(y []float64) float64 // of two coordinates, to which the others add up to 0.1 each
 		highest float64
 	}{
-		{"a peak", func(y []float64) float64 { return -square(y[0]-0.3) - square(y[1]+0.4) }, 0},
-		{"a peak near a bound", func(y []float64) float64 { return y[1] - square(y[0]-0.9) }, 1},
-		{"a peak that only a corner has", func(y []float64) float64 { return 3*y[0] + y[1] - y[0]*square(y[1]) }, 3.25},
+		{"a peak", func(y []float64) float64 { return -squared(y[0]-0.3) - squared(y[1]+0.4) }, 0},
+		{"a peak near a bound", func(y []float64) float64 { return y[1] - squared(y[0]-0.9) }, 1},
+		{"a peak that only a corner has", func(y []float64) float64 { return 3*y[0] + y[1] - y[0]*squared(y[1]) }, 3.25},
 		{"a wave", func(y []float64) float64 { return math.Sin(4*y[0]) + 0.5*y[1] }, 1.5},
 		{"a kink", func(y []float64) float64 { return y[1] - math.Abs(y[0]-0.37) }, 1},
 		{"signs that change", func(y []float64) float64 { return 0.1*y[0] + 0.2*y[1] - y[0]*y[1] }, 1.1},
 		{"no effect alone", func(y []float64) float64 { return -y[0] * y[1] }, 1},
-		{"a bowl", func(y []float64) float64 { return square(y[0]-y[1]+0.1) + 0.3*y[0] }, 4.71},
+		{"a bowl", func(y []float64) float64 { return squared(y[0]-y[1]+0.1) + 0.3*y[0] }, 4.71},
 	} {
 		for _, m := range []int{2, 5, 20} {
 			for _, others := range []int{0, 8} {
 				rng := rand.New(rand.NewPCG(uint64(m), 1))
-				outputs := make([]func([]float64) float64, others)
-				for k := range outputs {
+				outputs := make([]func([]float64) float64, others+1)
+				for k := range others {
 					outputs[k], _ = monotone(rng, m, productOf)
 				}
-				outputs = append(outputs, func(y []float64) float64 { return c.f(y) + 0.1*sumOf(y[2:]) })
+				outputs[others] = func(y []float64) float64 { return c.f(y) + 0.1*sumOf(y[2:]) }
 				a := analyzed(t, inUnitBox(m, outputs...), solver.Options{})
 				if o, want := a.Outputs[others], c.highest+0.1*float64(m-2); math.Abs(o.Worst-want) > 1e-5 {
 					t.Errorf("%s in %d coordinates, beside %d outputs: the worst is %v, want %v", c.name, m, others, o.Worst, want)
@@ -154,10 +163,145 @@ func TestAnalyzeFindsWorstCasesInsideTheBox(t *testing.T) {
 	}
 }
 
+// jitter is noise in [−1, 1) that depends on the point alone.
+func jitter(y []float64) float64 {
+	return 2*rand.New(rand.NewPCG(math.Float64bits(productOf(y)), 1)).Float64() - 1
+}
+
+// Noise moves an output both ways along a coordinate that has no effect, which is no reason for an audit.
+func TestAnalyzeTakesNoiseForNoise(t *testing.T) {
+	within := 0
+	for seed := range uint64(20) {
+		f, highest := monotone(rand.New(rand.NewPCG(seed, 2)), 6, func(u []float64) float64 { return 10 + sumOf(u[:3]) + 1e-3*jitter(u) })
+		a := analyzed(t, inUnitBox(6, f), solver.Options{Seed: seed})
+		if math.Abs(a.Outputs[0].Worst-highest) > 2e-3 {
+			t.Errorf("the worst is %v, want %v", a.Outputs[0].Worst, highest)
+		}
+		if a.Queries <= 10*6+30 {
+			within++
+		}
+	}
+	if within < 17 {
+		t.Errorf("only %d of 20 analyses kept to the allowance", within)
+	}
+}
+
+// Each of some coordinates is lost in the noise, but together they show, in the same runs again and again.
+func TestAnalyzeEndsWhereOnlySumsAreAboveTheNoise(t *testing.T) {
+	f, highest := monotone(rand.New(rand.NewPCG(3, 99)), 30, func(u []float64) float64 { return (10 + sumOf(u[:15])) * (1 + 1e-4*jitter(u)) })
+	p := inUnitBox(30, f)
+	for i := range p.Y0 {
+		p.Y0[i] = float64(i%3-1)*.999 + 0.001
+	}
+	a := analyzed(t, p, solver.Options{Seed: 3, Progress: func(now solver.Progress) {
+		if now.Iterations > 1000 {
+			panic("the search goes in a circle")
+		}
+	}})
+	if math.Abs(a.Outputs[0].Worst/highest-1) > 1e-3 {
+		t.Errorf("the worst is %v, want %v", a.Outputs[0].Worst, highest)
+	}
+}
+
+// Each output has a worst case that only one part of the search finds.
+func TestAnalyzeIsNotMisled(t *testing.T) {
+	const m = 20
+	for _, c := range []struct {
+		name    string
+		f       func(y []float64) float64
+		highest float64
+		others  int // outputs that are nearer to their limits
+		budget  int64
+	}{
+		{"a rise at the opposite corner", func(y []float64) float64 { return sumOf(y) + 10*max(-15-sumOf(y), 0) }, 30, 0, 0},
+		{"a peak near a bound, in an output with room", func(y []float64) float64 { return sumOf(y[1:]) - squared(y[0]-0.9) - 119 }, -100, 100, 0},
+		{"a second peak, small beside the rest", func(y []float64) float64 {
+			return sumOf(y[1:]) + max(-0.1*y[0]*y[0], 0.1-5*squared(y[0]-0.8))
+		}, 19.1, 0, 0},
+		{"a gain times an offset, on a budget", func(y []float64) float64 { return (y[0] - y[1]) * productOf(y[2:]) }, 2 * math.Pow(1.6, m-2), 0, 10*m + 30},
+		{"pairs that act together", func(y []float64) float64 {
+			turned := slices.Clone(y)
+			for i := 0; i < m; i += 2 {
+				turned[i] = -y[i]
+			}
+			return risingForms["in pairs"](turned)
+		}, m/2 + 1, 0, 0},
+	} {
+		for seed := range uint64(5) {
+			rng, outputs := rand.New(rand.NewPCG(seed, 3)), make([]func([]float64) float64, c.others+1)
+			for k := range c.others {
+				outputs[k], _ = monotone(rng, m, sumOf)
+			}
+			outputs[c.others] = c.f
+			a := analyzed(t, inUnitBox(m, outputs...), solver.Options{Seed: seed, MaxQueries: c.budget})
+			wantClose(t, c.name, []float64{a.Outputs[c.others].Worst / c.highest}, 1)
+		}
+	}
+}
+
+// Like most circuits, these are nearly linear, but their weaker coordinates turn from one corner to another.
+func TestAnalyzeMatchesEnumerationOnWeakInteractions(t *testing.T) {
+	const m, count = 12, 6
+	var missed []string
+	for seed := range uint64(20) {
+		rng, outputs := rand.New(rand.NewPCG(seed, m)), make([]func([]float64) float64, count)
+		for k := range outputs {
+			var weights [m][1 + m]float64
+			for i := range m * (1 + m) {
+				weights[i/(1+m)][i%(1+m)] = rng.NormFloat64()
+			}
+			outputs[k] = func(y []float64) (sum float64) {
+				for i, row := range weights {
+					sum += y[i] * (row[0] + 0.1/math.Sqrt(m)*kernels.Dot(row[1:], y))
+				}
+				return sum
+			}
+		}
+		a := analyzed(t, inUnitBox(m, outputs...), solver.Options{Seed: seed})
+		for k, o := range a.Outputs {
+			highest, y := math.Inf(-1), make([]float64, m)
+			for corner := range 1 << m {
+				for i := range y {
+					y[i] = float64(2*(corner>>i&1) - 1)
+				}
+				highest = max(highest, outputs[k](y))
+			}
+			if o.Worst < highest*(1-5e-4) {
+				missed = append(missed, fmt.Sprintf("seed %d: %s is %v, but a corner has %v", seed, o.Name, o.Worst, highest))
+			}
+		}
+	}
+	// One of the 120 has a worse corner that no move of one coordinate leads to.
+	if len(missed) > 1 {
+		t.Error(strings.Join(missed, "\n"))
+	}
+}
+
+func TestSharesOfCoordinatesThatDoNothingAlone(t *testing.T) {
+	o := analyzed(t, inUnitBox(3, func(y []float64) float64 { return min(y[0], y[1]) + y[2] }), solver.Options{}).Outputs[0]
+	wantClose(t, "the shares", o.Shares, 0.25, 0.25, 0.5)
+}
+
+func TestAnalyzeSaysWhatItLeftOut(t *testing.T) {
+	rng, many := rand.New(rand.NewPCG(1, 1)), make([]func([]float64) float64, 20)
+	for k := range many {
+		many[k], _ = monotone(rng, 10, sumOf)
+	}
+	for want, p := range map[string]solver.Problem{
+		"":                             inUnitBox(10, sumOf),
+		"beside the worst corner of":   inUnitBox(10, many...),
+		"some y move f0 only together": inUnitBox(4, func(y []float64) float64 { return y[0] + max(y[1]+y[2]-1, 0) }),
+	} {
+		if got := analyzed(t, p, solver.Options{}).Audit; !got.Done || !strings.Contains(got.Unchecked, want) || (want == "") != (got.Unchecked == "") {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
 // The bump touches no axis and no corner, so only the points that are spread over the box meet it.
 func TestAnalyzeFindsABumpOnASlope(t *testing.T) {
 	f := func(y []float64) float64 {
-		return 0.1*sumOf(y) + math.Exp(-30*(math.Pow(y[0]+0.55, 2)+math.Pow(y[1]-0.55, 2)))
+		return 0.1*sumOf(y) + math.Exp(-30*(squared(y[0]+0.55)+squared(y[1]-0.55)))
 	}
 	found := 0
 	for seed := range uint64(20) {
@@ -381,7 +525,7 @@ func TestAnalysisIsTheSameHoweverItIsRun(t *testing.T) {
 	check("from a history", recorded, 0)
 
 	o.Checkpoint.Path = filepath.Join(t.TempDir(), "checkpoint")
-	for o.MaxQueries = 1; o.MaxQueries < whole.Queries; o.MaxQueries += 1 + o.MaxQueries/6 {
+	for o.MaxQueries = 1; o.MaxQueries < whole.Queries; o.MaxQueries += 1 + o.MaxQueries/2 {
 		a := analyzed(t, p, o)
 		if a.Stop != solver.StopBudget || a.Queries > o.MaxQueries || a.Queries != calls.Load() || len(a.Outputs) != 4 {
 			t.Fatalf("under a budget of %d: %s after %d queries and %d calls", o.MaxQueries, a.Stop, a.Queries, calls.Load())

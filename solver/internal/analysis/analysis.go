@@ -16,7 +16,7 @@ import (
 )
 
 // Revision follows [run.Revision] in the checkpoint of an analysis. It is the digest that TestGoldenAnalysis computes.
-const Revision = " analysis a861fdf95b6f"
+const Revision = " analysis 456d6eef7b82"
 
 // Run is a point with all its outputs.
 type Run = adversary.Run

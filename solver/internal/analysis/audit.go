@@ -17,8 +17,8 @@ import (
 // This file hands the terms that are not monotone to the adversary.
 
 const (
-	// A maximum is wanted to this share of its term's range.
-	gapShare = 1e-8
+	// A maximum is wanted to this share of its term's range, or to so many times its noise.
+	gapShare, gapOfNoise = 1e-8, 4
 	// A term is screened again from its new worst case at most so often.
 	mostScreenings = 8
 	// A coordinate that is not monotone is scanned at so many points.
@@ -33,11 +33,11 @@ func (a *Analysis) Monotone(term int) bool {
 	if len(worst.Y) == 0 {
 		return true
 	}
-	if a.box().Open() || a.Terms[term].Audited || slices.ContainsFunc(a.Corners, func(c *corners) bool { return c.Trends[term].Reversed }) {
+	if a.box().Open() || a.Terms[term].Audited || slices.ContainsFunc(a.Corners, func(c *corners) bool { return c.Trends[term].reversed() }) {
 		return false
 	}
 	c := a.Corners[worst.Sample]
-	_, beaten := change(t, c.best(term), worst, c.Trends[term].Swing)
+	_, beaten := change(t, c.best(term), worst, c.Trends[term].slack())
 	return !beaten
 }
 
@@ -46,6 +46,12 @@ func (a *Analysis) Unprobed(term int) bool {
 	worst := a.Terms[term].Worst
 	c := a.Corners[worst.Sample]
 	return len(worst.Y) > 0 && a.Monotone(term) && a.isFinite(term) && !slices.Contains(c.Probed, c.Trends[term].Best)
+}
+
+// Veiled reports whether some coordinates moved a term only together with others, so that those which never did still may.
+func (a *Analysis) Veiled(term int) bool {
+	c := a.Corners[a.Terms[term].Worst.Sample]
+	return a.Monotone(term) && a.isFinite(term) && c.Trends[term].Joint && c.idle(term) != nil
 }
 
 func (a *Analysis) isFinite(term int) bool {
@@ -128,10 +134,14 @@ func (s *survey) precision(k int) adversary.Precision {
 	if rise, _ := change(t, c.Runs[0], worst, 0); rise < math.Inf(1) {
 		scale = max(scale, rise)
 	}
-	return adversary.Precision{Gap: max(gapShare*scale, roundingShare*size), Scale: scale}
+	noise := c.Trends[s.chosen[k]].Noise
+	if noise <= roundingShare*size {
+		noise = 0
+	}
+	return adversary.Precision{Gap: max(gapShare*scale, roundingShare*size, gapOfNoise*noise), Noise: noise, Scale: scale}
 }
 
-// search screens and climbs from each term's worst run, audits, and climbs from any better run that was seen.
+// search climbs from each term's worst run, audits, and climbs from any better run that was seen.
 func (s *survey) search() error {
 	var known []Run
 	precision := make([]adversary.Precision, len(s.terms))
@@ -160,19 +170,14 @@ func (s *survey) search() error {
 	return err
 }
 
-// ascend moves each coordinate to its bounds for as long as that finds a worse case, and then scans and climbs.
+// ascend moves each coordinate of a term's worst run to its bounds, for as long as that finds a worse case. It then scans, and climbs.
 func (s *survey) ascend(k int) error {
-	for range mostScreenings {
+	for round, gained := 0, true; gained && round < mostScreenings && s.usable(s.worst(k)); round++ {
 		from := s.worst(k)
-		if !s.usable(from) {
-			return nil
-		}
 		if _, err := s.Screen(from); err != nil {
 			return err
 		}
-		if _, clear := change(s.terms[k], from, s.worst(k), s.precision(k).Scale); !clear {
-			break
-		}
+		_, gained = change(s.terms[k], from, s.worst(k), s.a.Corners[from.Sample].Trends[s.chosen[k]].slack())
 	}
 	if err := s.scan(k); err != nil || !s.usable(s.worst(k)) {
 		return err
@@ -189,7 +194,7 @@ func (s *survey) scan(k int) error {
 	var runs []Run
 	var coordinates []int
 	for i := range box.Lo {
-		if min(trend.Rise[i], trend.Fall[i]) <= noiseOfSwing*trend.Swing {
+		if min(trend.Rise[i], trend.Fall[i]) <= trend.slack() {
 			continue
 		}
 		coordinates = append(coordinates, i)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/problem"
@@ -40,6 +39,10 @@ type corners struct {
 	// Allowance bounds the runs that only check. Probed lists the runs whose every coordinate has been moved.
 	Allowance int
 	Probed    []int
+	// Noise is measured only once a term seems not to be monotone, or to be joint.
+	NoiseAsked, NoiseKnown bool
+	// Revealed reports that the latest moves of idle coordinates had an effect.
+	Revealed bool
 
 	terms  []problem.Term
 	box    convex.Box
@@ -51,6 +54,7 @@ type stage int
 const (
 	readingAxes stage = iota
 	movingIdle
+	movingIdleAgain
 	probingOpposite
 	readingNearBounds
 	readingInside
@@ -125,7 +129,7 @@ func (c *corners) open() (terms []int) {
 	urgency := make([]float64, len(c.terms))
 	for k, t := range c.terms {
 		worst := valueOf(t, c.best(k))
-		if worst < math.Inf(1) && !c.Trends[k].Reversed {
+		if worst < math.Inf(1) && !c.Trends[k].reversed() {
 			terms = append(terms, k)
 		}
 		if t.Required {
@@ -141,7 +145,12 @@ func (c *corners) take(probes []probe, runs []Run) {
 	if len(c.Runs) == 1 {
 		c.measureSwings(runs)
 	}
+	if c.NoiseAsked && !c.NoiseKnown {
+		c.measureNoise(runs)
+		c.NoiseKnown = true
+	}
 	for k, p := range probes {
+		isNew := c.find(p.y) == none
 		switch c.add(runs[k]); {
 		case p.coordinate != none:
 			i := p.coordinate
@@ -152,8 +161,8 @@ func (c *corners) take(probes []probe, runs []Run) {
 			}
 		case p.term != none:
 			t := &c.Trends[p.term]
-			if _, clear := change(c.terms[p.term], c.Runs[c.find(p.base)], runs[k], t.Swing); clear && !t.Joint {
-				t.Joint, t.Witness = true, c.find(p.y)
+			if _, clear := change(c.terms[p.term], c.Runs[c.find(p.base)], runs[k], t.slack()); clear && (isNew || !t.Joint) { // or a known run would be revealed for ever
+				t.Joint, t.Witness, c.Revealed = true, c.find(p.y), true
 			}
 		case c.Stage == searched && len(p.y) <= mostOrdered:
 			c.checkOrder(runs[k])
@@ -166,6 +175,10 @@ func (c *corners) next(key func() uint64) []probe {
 	for {
 		if probes := c.worstCorners(); probes != nil {
 			return probes
+		}
+		if !c.NoiseAsked && (c.anyReversed() || slices.ContainsFunc(c.Trends, func(t trend) bool { return t.Joint })) {
+			c.NoiseAsked = true
+			return c.noiseLine()
 		}
 		if probes := c.flipJoint(); probes != nil || c.Stage == searched {
 			return probes
@@ -189,6 +202,11 @@ func (c *corners) advance(key func() uint64) (probes []probe) {
 			c.Allowance += len(c.Runs)
 		}
 		return c.moveIdle(open, key)
+	case current == movingIdleAgain:
+		if c.Revealed {
+			c.Stage, c.Revealed = current, false
+			return c.moveIdle(slices.DeleteFunc(open, func(k int) bool { return !c.Trends[k].Joint }), key)
+		}
 	case current == probingOpposite:
 		probes = c.probeOpposite(open[0])
 	case current == readingNearBounds:
@@ -199,7 +217,8 @@ func (c *corners) advance(key func() uint64) (probes []probe) {
 	case current == readingInside:
 		probes = c.insideAxes(key())
 	case current == probingCorners:
-		if terms := c.unprobed(open); terms != nil && len(c.box.Lo) <= c.left()-c.spreadCount() {
+		// The allowance is for terms that are all monotone. Where one is not, others may well turn at their corners.
+		if terms := c.unprobed(open); terms != nil && (len(c.box.Lo) <= c.left()-c.spreadCount() || c.anyReversed()) {
 			c.Stage = current
 			return c.probeCorner(terms[0])
 		}
@@ -227,204 +246,8 @@ func (c *corners) left() int {
 	return max(c.Allowance-len(c.Runs)-min(kept, len(c.box.Lo))-1, 0)
 }
 
+func (c *corners) anyReversed() bool {
+	return slices.ContainsFunc(c.Trends, func(t trend) bool { return t.reversed() })
+}
+
 func (c *corners) spreadCount() int { return min(len(c.box.Lo), mostOrdered) + leastSpread }
-
-// bound returns the upper bound of a coordinate for a positive side, and otherwise the lower.
-func (c *corners) bound(i int, side float64) float64 {
-	if side > 0 {
-		return c.box.Hi[i]
-	}
-	return c.box.Lo[i]
-}
-
-// roomySide returns +1 if a coordinate has at least as much room above it as below, and otherwise −1.
-func (c *corners) roomySide(y []float64, i int) float64 {
-	return math.Copysign(1, (c.box.Hi[i]-y[i])-(y[i]-c.box.Lo[i]))
-}
-
-func moved(y []float64, i int, to float64) []float64 {
-	y = slices.Clone(y)
-	y[i] = to
-	return y
-}
-
-// move appends the probe that takes a coordinate of y to a value, if it is not there.
-func (c *corners) move(probes []probe, y []float64, i int, to float64) []probe {
-	if y[i] != to {
-		probes = append(probes, probe{moved(y, i, to), y, i, none})
-	}
-	return probes
-}
-
-func (c *corners) flip(probes []probe, y []float64, i int) []probe {
-	return c.move(probes, y, i, c.bound(i, c.roomySide(y, i)))
-}
-
-func (c *corners) stepInward(probes []probe, y []float64, i int) []probe {
-	return c.move(probes, y, i, y[i]+float64(c.roomySide(y, i)*inwardStep*(c.box.Hi[i]-c.box.Lo[i])))
-}
-
-func (c *corners) axes() (probes []probe) {
-	nominal := c.Runs[0].Y
-	for i := range nominal {
-		probes = c.move(c.move(probes, nominal, i, c.box.Lo[i]), nominal, i, c.box.Hi[i])
-	}
-	return probes
-}
-
-// corner returns a term's best run with each coordinate that has an effect at its worse bound, or for a side of −1 at the other.
-func (c *corners) corner(term int, side float64) []float64 {
-	y := slices.Clone(c.best(term).Y)
-	for i := range y {
-		if d := c.Trends[term].direction(i); d != 0 {
-			y[i] = c.bound(i, side*float64(d))
-		}
-	}
-	return y
-}
-
-// worstCorners returns those that have not been run. A term whose corner has failed cannot count as monotone.
-func (c *corners) worstCorners() (probes []probe) {
-	for _, k := range c.open() {
-		y := c.corner(k, 1)
-		if at := c.find(y); at == none {
-			probes = append(probes, lone(y))
-		} else if _, clear := change(c.terms[k], c.Runs[at], c.best(k), c.Trends[k].Swing); clear || math.IsNaN(valueOf(c.terms[k], c.Runs[at])) {
-			c.Trends[k].Reversed = true
-		}
-	}
-	return probes
-}
-
-// flipJoint moves a joint term's idle coordinates one by one, whatever is left of the allowance: first where
-// they were seen to count, and then at each new best run.
-func (c *corners) flipJoint() (probes []probe) {
-	for _, k := range c.open() {
-		t := &c.Trends[k]
-		from := t.Witness
-		if slices.Contains(t.Flipped, from) {
-			from = t.Best
-		}
-		if !t.Joint || slices.Contains(t.Flipped, from) {
-			continue
-		}
-		t.Flipped = append(t.Flipped, from)
-		for _, i := range c.idle(k) {
-			probes = c.flip(probes, c.Runs[from].Y, i)
-		}
-	}
-	return probes
-}
-
-// moveIdle moves all of a term's idle coordinates at once, to random bounds and then to the others. It does so in turn at the
-// worst corner, where the smaller of two parts shows, and at the best, where a part that is hidden under a larger one does.
-func (c *corners) moveIdle(open []int, key func() uint64) (probes []probe) {
-	room, sides := c.left(), make([]float64, len(c.box.Lo))
-	for trial := range idleTrials {
-		if trial == 2 { // each term has had one at either corner, and the other checks need room too
-			room /= 3
-		}
-		for _, k := range open {
-			idle, base := c.idle(k), c.corner(k, float64(1-2*(trial%2)))
-			if kernels.Normal(sides, key(), 0); trial == 2 {
-				kernels.Abs(sides, sides) // parts often err together
-			}
-			one, other := slices.Clone(base), slices.Clone(base)
-			for _, i := range idle {
-				one[i], other[i] = c.bound(i, sides[i]), c.bound(i, -sides[i])
-			}
-			more := []probe{{one, base, none, k}, {other, base, none, k}}
-			if trial == 0 { // if the smaller part holds the term down, any move shows it
-				more = more[:1]
-			}
-			if !slices.ContainsFunc(probes, func(p probe) bool { return slices.Equal(p.y, base) }) && c.find(base) == none {
-				more = append([]probe{lone(base)}, more...)
-			}
-			if idle != nil && len(probes)+len(more) <= room {
-				probes = append(probes, more...)
-			}
-		}
-	}
-	return probes
-}
-
-// probeOpposite flips each coordinate at the corner that is best for a term, far from all that has been seen of it.
-func (c *corners) probeOpposite(term int) []probe {
-	y := c.corner(term, -1)
-	probes := []probe{lone(y)}
-	for i := range y {
-		probes = c.flip(probes, y, i)
-	}
-	return probes
-}
-
-// nearBounds steps inward from both ends of each axis, which shows a peak near a bound in any term.
-func (c *corners) nearBounds() (probes []probe) {
-	for _, end := range c.axes() {
-		probes = c.stepInward(probes, end.y, end.coordinate)
-	}
-	return probes
-}
-
-// insideAxes reads each axis somewhere about the middle of either half, which shows a wave in any term.
-func (c *corners) insideAxes(key uint64) (probes []probe) {
-	nominal := c.Runs[0].Y
-	shifts := make([]float64, len(nominal))
-	kernels.Uniform(shifts, key, 0)
-	for i, shift := range shifts {
-		for _, quarter := range []float64{0.5, 2.5} {
-			probes = c.move(probes, nominal, i, between(c.box.Lo[i], c.box.Hi[i], (quarter+shift)/4))
-		}
-	}
-	return probes
-}
-
-// unprobed returns a term for each worst corner whose coordinates have not been moved.
-func (c *corners) unprobed(open []int) (terms []int) {
-	for _, k := range open {
-		at := c.Trends[k].Best
-		if !slices.Contains(c.Probed, at) && !slices.ContainsFunc(terms, func(other int) bool { return c.Trends[other].Best == at }) {
-			terms = append(terms, k)
-		}
-	}
-	return terms
-}
-
-// probeCorner shows whether a term's corner is a local maximum, and gives every term its directions at another place.
-func (c *corners) probeCorner(term int) (probes []probe) {
-	t := &c.Trends[term]
-	c.Probed = append(c.Probed, t.Best)
-	for i := range c.box.Lo {
-		if t.direction(i) == 0 {
-			probes = c.flip(probes, c.best(term).Y, i)
-		} else {
-			probes = c.stepInward(probes, c.best(term).Y, i)
-		}
-	}
-	return probes
-}
-
-// credit takes each coordinate of a worst corner back to nominal, where the axes cannot tell its share.
-func (c *corners) credit(open []int) (probes []probe) {
-	for _, k := range open {
-		var more []probe
-		for i, to := range c.Runs[0].Y {
-			more = c.move(more, c.best(k).Y, i, to)
-		}
-		if c.actsOnlyJointly(k) && len(probes)+len(more) <= c.left() {
-			probes = append(probes, more...)
-		}
-	}
-	return probes
-}
-
-// actsOnlyJointly reports whether a term's best run has a coordinate moved that does nothing alone.
-func (c *corners) actsOnlyJointly(term int) bool {
-	nominal := c.Runs[0]
-	for i, to := range c.best(term).Y {
-		if at := c.find(moved(nominal.Y, i, to)); at > 0 && valueOf(c.terms[term], c.Runs[at]) == valueOf(c.terms[term], nominal) {
-			return true
-		}
-	}
-	return false
-}

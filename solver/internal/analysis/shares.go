@@ -56,7 +56,7 @@ func (a *Analysis) runShares() (done bool, err error) {
 		a.Corners[r.Sample].keep(r)
 	}
 	for k, t := range a.c.Goal.Terms {
-		if _, clear := change(t, findings[k].Worst, a.Terms[k].Worst, a.Corners[findings[k].Worst.Sample].Trends[k].Swing); clear {
+		if _, clear := change(t, findings[k].Worst, a.Terms[k].Worst, a.Corners[findings[k].Worst.Sample].Trends[k].slack()); clear {
 			a.Terms[k].Audited, a.Phase = false, auditing
 		} else {
 			a.Terms[k] = findings[k]
