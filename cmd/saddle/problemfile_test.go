@@ -12,6 +12,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/saddle/saddle/internal/testkit/natstest"
 )
 
 const storedProblem = "testdata/problems/v1.toml"
@@ -53,6 +55,30 @@ func TestProblemFileOfVersion1(t *testing.T) {
 		"--template", "testdata/problems/beam.awk", "--", "awk", "-f", "beam.awk").want(t, exitResult).stdout
 	if withoutAsked(flags) != withoutAsked(stdout) {
 		t.Errorf("the flags give %s, but the file %s", flags, stdout)
+	}
+}
+
+// The lightest beam has the least gauge and R, three ribs of steel, and the depth at which it sags by 2 under the worst load and flaw.
+func TestSolveAProblemFileWithEveryKindOfValue(t *testing.T) {
+	t.Parallel()
+	needAwk(t)
+	result := filepath.Join(t.TempDir(), "r.json")
+	saddle(t, "", "solve", storedProblem, "--require", "sag<=2", "--result", result).want(t, exitResult, ",3,1.6,steel,1000\n", "  metal       steel\n")
+	r := parseSolved(t, contentOf(t, result))
+	if wantNear(t, "x", r.X, 1e-3, 12/1.7/6, 3, 1.6, 0, 1000); r.XWords["metal"] != "steel" {
+		t.Errorf("the words are %v", r.XWords)
+	}
+}
+
+func TestAnalyzeAProblemFileThroughNATS(t *testing.T) {
+	t.Parallel()
+	needAwk(t)
+	url := natstest.New(t, "").URL
+	launch(t, "worker", storedProblem, "--nats", url)
+	local := saddle(t, "", "analyze", storedProblem, "--json").want(t, exitResult).stdout
+	withSecret := strings.Replace(url, "://", "://me:s3cret@", 1)
+	if remote := saddle(t, "", "analyze", storedProblem, "--json", "--nats", withSecret).want(t, exitResult).stdout; remote != local {
+		t.Errorf("remote: %slocal:  %s", remote, local)
 	}
 }
 

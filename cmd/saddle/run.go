@@ -76,14 +76,18 @@ func (f *runFlags) check(inputs []namedFile, outputs ...namedFile) error {
 	if o.Checkpoint.Every != 0 && o.Checkpoint.Path == "" {
 		return misuse("--checkpoint-every needs --checkpoint")
 	}
-	outputs = append(outputs, namedFile{"--checkpoint", o.Checkpoint.Path}, namedFile{"--trace", f.trace}, namedFile{"--plot", f.plot})
-	if err := checkOutputs(inputs, outputs); err != nil || f.plot == "" {
+	if err := checkOutputs(inputs, append(outputs, f.outputs()...)); err != nil || f.plot == "" {
 		return err
 	}
 	if err := plot.Check(f.plot); err != nil { // only its name can still be wrong
 		return misuse("--plot: %w", err)
 	}
 	return nil
+}
+
+// outputs returns the files that any run may write.
+func (f *runFlags) outputs() []namedFile {
+	return []namedFile{{"--checkpoint", f.options.Checkpoint.Path}, {"--trace", f.trace}, {"--plot", f.plot}}
 }
 
 // job is what a subcommand wants run.

@@ -166,6 +166,8 @@ func (f *solveFlags) check(cmd *cobra.Command, command []string) error {
 		return misuse("no PROGRAM is given; put it after --, or pass --nats")
 	case distributed && programFlag != "":
 		return misuse("with --nats the workers run PROGRAM, so give --%s to saddle worker", programFlag)
+	case f.run.options.History.Trust && f.run.options.History.Path == "":
+		return misuse("--trust-history needs --history")
 	case f.run.options.History.FromBest && f.run.options.History.Path == "":
 		return misuse("--from-best needs --history")
 	case f.run.options.History.FromBest && f.run.options.Checkpoint.Path != "":
@@ -178,7 +180,11 @@ func (f *solveFlags) check(cmd *cobra.Command, command []string) error {
 	if f.fixed { // a solve may go on from its own result
 		inputs = append(inputs, namedFile{"--design", f.design})
 	}
-	return f.run.check(inputs, namedFile{"--history", f.run.options.History.Path}, namedFile{"--result", f.result})
+	outputs := []namedFile{{"--history", f.run.options.History.Path}, {"--result", f.result}}
+	if err := f.program.checkOutputs(append(f.run.outputs(), outputs...)...); err != nil {
+		return err
+	}
+	return f.run.check(inputs, outputs...)
 }
 
 // inputs returns the files that the command line may read.

@@ -43,6 +43,14 @@ func (p *picture) finish(run *finishedRun, s solution) {
 	} else if audit != "" {
 		p.Notes = append(p.Notes, audit)
 	}
+	if s.Listed != "" {
+		p.Notes = append(p.Notes, "listed values: "+s.Listed)
+	}
+	for i, value := range s.X {
+		if s.variables.x.values[i] != nil {
+			p.X[i].Final = s.variables.x.show(i, value)
+		}
+	}
 	if s.Failures > 0 {
 		p.Notes = append(p.Notes, counted(int(s.Failures), "point")+" had no value")
 	}

@@ -47,6 +47,7 @@ type Variable struct {
 	Lo, Hi float64 // infinite where there is no bound
 	Log    bool
 	Path   []float64 // needed only for the first MaxVariables
+	Final  string    // the last of the path, if that is a listed value or a word
 }
 
 // WorstCase is a y and a sample, and the value there.
@@ -72,8 +73,9 @@ type band struct {
 
 // Save draws the run to a file, as [Figure.Save] does.
 func (r *Run) Save(path string) error {
+	convergence := r.convergence()
 	return saveBands(path, slices.Concat(titleBands(r.Title, r.Notes), r.caseTable("the worst case of each output", "outputs", r.OutputColumns, r.Outputs),
-		[]band{gridBand(Figure{r.convergence()}, 3, panelHeight)}, r.paths("x", r.X), r.paths("y", r.Y), r.worstCases()))
+		[]band{gridBand(Figure{convergence}, len(convergence), panelHeight)}, r.paths("x", r.X), r.paths("y", r.Y), r.worstCases()))
 }
 
 func titleBands(title string, notes []string) []band {
@@ -134,7 +136,9 @@ func (r *Run) convergence() []Panel {
 	panels := []Panel{
 		value,
 		{YLabel: "distance from the final value", LogY: true, Curves: []Curve{distance}},
-		{YLabel: "stationarity", LogY: true, Curves: []Curve{gradients}},
+	}
+	if !slices.ContainsFunc(r.X, func(v Variable) bool { return v.Final != "" }) { // listed values have none
+		panels = append(panels, Panel{YLabel: "stationarity", LogY: true, Curves: []Curve{gradients}})
 	}
 	for i := range panels {
 		panels[i].XLabel, panels[i].Span = "queries", r.Queries
@@ -150,7 +154,9 @@ func (r *Run) paths(side string, variables []Variable) []band {
 	var panels []Panel
 	for _, v := range variables[:min(len(variables), MaxVariables)] {
 		title := clip(v.Name, 24)
-		if n := len(v.Path); n > 0 && shown(v.Path[n-1], false) {
+		if n := len(v.Path); v.Final != "" {
+			title += " = " + clip(v.Final, 18)
+		} else if n > 0 && shown(v.Path[n-1], false) {
 			title += fmt.Sprintf(" = %.5g", v.Path[n-1])
 		}
 		panels = append(panels, Panel{
