@@ -18,8 +18,16 @@ func (m epochsPhase) step() (outcome, error) {
 	if m.AverageUntil > 0 && r.Tolerance == 0 && m.f.Queries() > m.AverageUntil {
 		return claimOf(run.Precision)
 	}
-	before := r.Iterations
+	before, value := r.Iterations, r.Value
 	err := m.Epochs.Step()
+	if err == nil && r.Iterations > before {
+		// A pilot's y can fit its own few samples, and so hide that Φ has risen.
+		var refuted bool
+		if refuted, err = m.Opening.Refutes(r.Z, m.Epochs.Pilot); refuted {
+			m.Epochs.TakeBack()
+			r.Value = value
+		}
+	}
 	r.HasValue = r.HasValue || !math.IsInf(r.Stationarity, 0)
 	switch {
 	case err != nil:

@@ -117,7 +117,7 @@ func (e *Epochs) Step() error {
 			return err
 		}
 		if harmful {
-			e.takeBack()
+			e.TakeBack()
 			return nil
 		}
 		e.Renewed = true
@@ -146,8 +146,8 @@ func (e *Epochs) tryStep() error {
 	return nil
 }
 
-// takeBack returns to the anchor.
-func (e *Epochs) takeBack() {
+// TakeBack returns to the anchor.
+func (e *Epochs) TakeBack() {
 	copy(e.r.Z, e.Anchor)
 	copy(e.Gradient, e.AnchorGradient)
 	e.r.Stationarity = e.stationarity(e.Gradient)

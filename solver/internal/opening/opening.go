@@ -26,6 +26,8 @@ const (
 	// Φ is found on all of a sum of up to mostWhole samples. Otherwise it is found on a fixed batch,
 	// of leastBatch samples and at least batchPerY for each y.
 	mostWhole, leastBatch, batchPerY = 1024, 256, 8
+	// The worst y of a small batch misleads the steps. So when they slow, the batch is made four times larger, up to so often.
+	mostGrowths = 2
 	// The slopes in y of all those samples are kept, up to so many numbers.
 	mostSlopes = 1 << 20
 
@@ -37,6 +39,9 @@ const (
 	mostSetbacks = 7
 	// On a batch, fresh samples must show a point to be below the start by so many standard errors.
 	standardErrors = 2
+
+	// A later phase may seem to give back this share of the gain, since a batch has its errors.
+	givenBackShare = 0.05
 
 	// The opening ends once its recent rate would add less than this share to its gain, in the
 	// queries of a whole gradient.
@@ -60,8 +65,8 @@ type Opening struct {
 	Latest float64
 
 	// Key selects the batch, and the order of the samples in the steps.
-	Key              uint64
-	Rounds, Setbacks int
+	Key                       uint64
+	Rounds, Setbacks, Growths int
 	// CheckCost is the queries that the latest Φ took.
 	CheckCost int64
 	// Window is where the current measurement of the rate began.
@@ -96,7 +101,7 @@ func (o *Opening) samples() estimate.Samples {
 	if o.whole() {
 		return estimate.All(o.r.Population)
 	}
-	return estimate.Draw(o.r.Population, max(leastBatch, batchPerY*o.r.Y.Len()), o.Key)
+	return estimate.Draw(o.r.Population, max(leastBatch, batchPerY*o.r.Y.Len())<<(2*o.Growths), o.Key)
 }
 
 // Step makes one round, or at first finds Φ at the start. It reports whether there is a new best point.
@@ -105,6 +110,7 @@ func (o *Opening) Step() (better bool, err error) {
 		return o.begin()
 	}
 	o.Rounds++
+	wasDear := o.checksAreDear()
 	length := int64(min(firstRound+o.Rounds/2, longestRound) * o.samples().Count)
 	var x []float64
 	var top objective.Observation
@@ -128,8 +134,45 @@ func (o *Opening) Step() (better bool, err error) {
 	if better, err = o.beatsBest(top); better {
 		o.Best = top
 	}
-	o.Done = o.Walk.runsAway() || o.hasSlowed()
+	if o.Done = o.Walk.runsAway() || wasDear && o.checksAreDear(); err != nil || o.Done || !o.hasSlowed() {
+		return better, err
+	}
+	if o.Done = o.whole() || o.r.Y.Len() == 0 || o.Growths == mostGrowths || 4*o.samples().Count*o.r.Y.Len() > mostSlopes; o.Done {
+		return better, nil
+	}
+	err = o.growBatch()
+	if o.Done = hasNoValue(err); o.Done {
+		err = nil
+	}
 	return better, err
+}
+
+// growBatch values the start and the best point on a larger batch.
+func (o *Opening) growBatch() (err error) {
+	o.Growths++
+	o.Response.Slopes, o.Response.Coupled = nil, nil
+	o.Response.descent.Forget()
+	points := [2]objective.Observation{o.Start, o.Best}
+	for k, p := range points {
+		if points[k], err = o.check(o.r.X.Of(p.Z), o.r.Y.Of(p.Z)); err != nil {
+			return err
+		}
+	}
+	o.Start, o.Best = points[0], points[1]
+	o.Latest, o.Window = o.Best.Value, o.now()
+	return nil
+}
+
+// Refutes reports whether a point, which rests on so many samples, gives back much of the opening's gain.
+func (o *Opening) Refutes(z []float64, samples int) (bool, error) {
+	if !(o.Best.Value < o.Start.Value) || samples >= o.samples().Count {
+		return false, nil
+	}
+	top, err := o.check(o.r.X.Of(z), o.r.Y.Of(z))
+	if hasNoValue(err) {
+		return false, nil
+	}
+	return err != nil || top.Value > o.Best.Value+float64(givenBackShare*(o.Start.Value-o.Best.Value)), err
 }
 
 func hasNoValue(err error) bool { return eval.NonFinite(err) || errors.Is(err, stepper.ErrUnbounded) }
@@ -158,6 +201,9 @@ func (o *Opening) check(x, y []float64) (objective.Observation, error) {
 	o.CheckCost = o.f.Queries() - began
 	return top, err
 }
+
+// checksAreDear reports whether Φ has cost more than a whole gradient in x, which the descent would make better use of.
+func (o *Opening) checksAreDear() bool { return o.CheckCost > int64(o.samples().Count*o.r.X.Len()) }
 
 func (o *Opening) setBack() {
 	o.Setbacks++

@@ -234,3 +234,39 @@ func TestTheOpeningEnds(t *testing.T) {
 		}
 	}
 }
+
+func TestTheOpeningEndsWhereYIsDearerThanX(t *testing.T) {
+	p := even()
+	o := open(t, run.Config{
+		Objective: eval.Objective{DimX: dim, DimY: 2 * dim, F: func(x, y []float64, sample uint64) float64 {
+			return p.loss(x, sample) + (kernels.Dot(x, y[:dim])-kernels.Dot(y, y))/dim
+		}},
+		Start: all(3*dim, 0), Population: leastSamples,
+	}).until(t, 1e6, nil)
+	if !o.Done || o.Rounds > 3 {
+		t.Errorf("it took %d rounds", o.Rounds)
+	}
+}
+
+// The classes of 256 draws are uneven by a sixth, and y takes advantage of that.
+func TestAStreamsBatchGrowsBeforeTheOpeningEnds(t *testing.T) {
+	p := even()
+	p.stream, p.prices = true, all(classes, 0.1)
+	o := p.open(t, 2).until(t, 2e6, nil)
+	if phi := p.phi(o.Best.Z[:dim]); !o.Done || math.Abs(o.Best.Value-phi) > 0.05*phi {
+		t.Errorf("Φ is %g, and is given as %g after %d queries", phi, o.Best.Value, o.f.Queries())
+	}
+}
+
+func TestOnlyALossOnFewerSamplesIsRefuted(t *testing.T) {
+	o := even().open(t, 1).until(t, 5000, nil)
+	for _, c := range []struct {
+		z       []float64
+		samples int
+		want    bool
+	}{{o.Start.Z, 4, true}, {o.Best.Z, 4, false}, {o.Start.Z, samples, false}} {
+		if got, err := o.Refutes(c.z, c.samples); got != c.want || err != nil {
+			t.Errorf("on %d samples: got %v, %v", c.samples, got, err)
+		}
+	}
+}
