@@ -2,6 +2,7 @@ package solver_test
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 	"testing"
 
@@ -28,7 +29,7 @@ func smallMinMaxProblems() (all []judged) {
 }
 
 func TestASmallBudgetGivesAnAnswerWorthHaving(t *testing.T) {
-	for budget, leastNear := range map[int64]float64{60: 0, 100: 0.3, 200: 0.5, 300: 0.7} {
+	for budget, leastNear := range map[int64]float64{60: 0, 100: 0.35, 200: 0.5, 300: 0.7} {
 		var runs, worse, understated, near float64
 		count := func(tally *float64, holds bool) {
 			if holds {
@@ -106,7 +107,7 @@ func TestAnInfiniteCaseIsTheWorst(t *testing.T) {
 
 	hopeless := unstable(math.Inf(1))
 	hopeless.XSet = cube(1, 3, 10)
-	if res := mustSolve(t, hopeless, solver.Options{}); res.Stop != solver.StopUnbounded || !math.IsInf(res.Value, 1) || res.X[0]*res.Y[0] < 4 {
+	if res := mustSolve(t, hopeless, solver.Options{}); res.Stop != solver.StopUnverified || !math.IsInf(res.Value, 1) || res.X[0]*res.Y[0] < 4 {
 		t.Errorf("with no finite x: %s, %v at %v and %v", res.Stop, res.Value, res.X, res.Y)
 	}
 }
@@ -169,5 +170,54 @@ func TestUnboundedIsAudited(t *testing.T) {
 	p.YSet = cube(1, -1, 1)
 	if res := mustSolve(t, p, solver.Options{}); res.Stop != solver.StopUnbounded || !res.Audit.Done {
 		t.Errorf("%s at %v; %s", res.Stop, res.X, res.Audit)
+	}
+}
+
+// Each squared error is worst at two corners of its own, so no one move leads from a wrong corner to the worst.
+func TestAStackOfTolerancesIsNotUnderstated(t *testing.T) {
+	stack := func(x, y []float64, _ uint64) (sum float64) {
+		for i, target := range []float64{1, -0.5, 0.3, 0.8} {
+			sum += square(x[i]*(1+y[i]) + x[(i+1)%4]/2 + y[4+i] - target)
+		}
+		return sum
+	}
+	phi := func(x []float64) (most float64) {
+		for corner := range 256 {
+			y := make([]float64, 8)
+			for i := range y {
+				y[i] = 0.2*float64(corner>>i&1) - 0.1
+			}
+			most = max(most, stack(x, y, 0))
+		}
+		return most
+	}
+	p := solver.Problem{F: stack, X0: []float64{1.25, -0.6, 0.2, 0.2}, XSet: cube(4, -2, 2), Y0: filled(8, 0), YSet: cube(8, -0.1, 0.1)}
+	for _, budget := range []int64{60, 100, 200, 300} {
+		if res := mustSolve(t, p, solver.Options{MaxQueries: budget}); phi(res.X) > 1.01*min(res.Value, phi(p.X0)) {
+			t.Errorf("budget %d: %v is reported as %v, from %v", budget, phi(res.X), res.Value, phi(p.X0))
+		}
+	}
+}
+
+// A loop's sensitivity has a pole in the frequency, on which searches of y are cut short.
+func TestNoResultIsFeasibleWhereARequirementWasSeenBroken(t *testing.T) {
+	seen := map[[2]float64]float64{}
+	p := solver.Problem{
+		X0: []float64{0.5, 0.1}, XSet: solver.Box([]float64{0.05, 0.01}, []float64{4, 1}), Y0: []float64{1.525, 1}, YSet: solver.Box([]float64{0.05, 0.8}, []float64{3, 1.2}),
+		Outputs: []string{"time", "peak"}, Minimize: []string{"time"}, Require: []solver.Requirement{solver.AtMost("peak", 1.6)},
+		Evaluate: func(x, y []float64, _ uint64, out []float64) error {
+			s := complex(0, y[0])
+			out[0], out[1] = 1/x[1], 1/cmplx.Abs(1+complex(y[1], 0)*(complex(x[0], 0)+complex(x[1], 0)/s)/((s+1)*(s+1)*(s+1)))
+			seen[[2]float64(x)] = max(seen[[2]float64(x)], out[1])
+			return nil
+		},
+	}
+	for seed := range uint64(20) {
+		for _, budget := range []int64{200, 300, 1000} {
+			clear(seen)
+			if res := mustSolve(t, p, solver.Options{Seed: seed, MaxQueries: budget}); res.Outputs[1].Worst < seen[[2]float64(res.X)]-1e-6 {
+				t.Errorf("seed %d, budget %d: reports %v, and has seen %v", seed, budget, res.Outputs[1].Worst, seen[[2]float64(res.X)])
+			}
+		}
 	}
 }

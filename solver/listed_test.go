@@ -16,7 +16,7 @@ func TestListedValuesAreSolvedWithinTheirBudgets(t *testing.T) {
 		if testing.Short() && p.Budget > 400 {
 			continue
 		}
-		for seed := range uint64(someSeeds(3)) {
+		for seed := range someSeeds(3) {
 			posed, o := p.Pose(seed)
 			o.MaxQueries, o.Target = p.Budget, new(1.01*p.Optimum)
 			res := mustSolve(t, posed, o)
@@ -52,7 +52,7 @@ func TestASearchOfListedValuesEndsAndSaysWhatItHasShown(t *testing.T) {
 	if !res.Converged || res.X[0] != 4 || res.X[1] != 7 || math.Abs(res.X[2]-1.1) > 1e-6 || !res.Audit.Done || !res.Outputs[1].Binding || res.Start.Value < 46 {
 		t.Errorf("got %+v", res)
 	}
-	if !strings.Contains(res.Listed, "of 81; no step in one listed variable is better") {
+	if !strings.Contains(res.Listed, "of 81; no step in one listed variable did better") {
 		t.Errorf("it says %q", res.Listed)
 	}
 	if cut := mustSolve(t, stock(), solver.Options{MaxQueries: 30}); !strings.Contains(cut.Listed, "even one step") || cut.Audit.Done {
@@ -127,6 +127,25 @@ func TestListedValuesInHardPlaces(t *testing.T) {
 	} {
 		if res := mustSolve(t, c.p, c.o); !res.Converged || !slices.Equal(res.X, c.x) {
 			t.Errorf("%s: %s at %v after %d", name, res.Stop, res.X, res.Queries)
+		}
+	}
+
+	// The better choice has values only far from where the other does.
+	apart := solver.Problem{X0: []float64{0, 1}, XSet: cube(2, 0, 10), XVariables: []solver.Variable{{Values: []float64{0, 1}, Unordered: true}, {}}}
+	apart.F = func(x, _ []float64, _ uint64) float64 {
+		miss := x[1] - 1 - 8*x[0]
+		return 2 - x[0] + square(miss) + 0*math.Sqrt(2-math.Abs(miss))
+	}
+	kinked := solver.Problem{X0: []float64{10, 6, 1.6}, XSet: solver.Box(filled(3, 0), []float64{20, 20, 3}), Samples: 4, WorstSample: true}
+	kinked.XVariables, kinked.F = []solver.Variable{integers(0, 20), integers(0, 20), {}}, func(x, _ []float64, k uint64) float64 {
+		return 1 + math.Abs(x[0]-3*float64(k)-4) + math.Abs(x[1]-2*float64(k)*x[2]-5) + square(x[2]-1)
+	}
+	for seed := range someSeeds(4) {
+		if res := mustSolve(t, apart, solver.Options{Seed: seed}); res.Value > 1+1e-6 {
+			t.Errorf("seed %d: %v; %s", seed, res.Value, res.Listed)
+		}
+		if res := mustSolve(t, kinked, solver.Options{Seed: seed}); res.Stop == solver.StopUnverified || res.Value > 6.76 {
+			t.Errorf("seed %d, in scenarios: %s at %v", seed, res.Stop, res.Value)
 		}
 	}
 

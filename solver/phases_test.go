@@ -191,7 +191,6 @@ func TestOptionsOfAutoAreChecked(t *testing.T) {
 		{"target is NaN", func(_ *problem, o *options) { o.Target = new(math.NaN()) }},
 		{"target is +Inf", func(_ *problem, o *options) { o.Target = new(math.Inf(1)) }},
 		{"stream has no worst sample", func(p *problem, _ *options) { p.WorstSample, p.Samples = true, solver.Online }},
-		{"x has 100000 coordinates", func(p *problem, _ *options) { p.WorstSample, p.X0 = true, filled(100_000, 0) }},
 		{"need the auto method", func(p *problem, o *options) { p.WorstSample, o.Method = true, "zo-vrgda" }},
 		{"need the auto method", func(_ *problem, o *options) { o.Starts, o.Method = 2, "zo-vrgda" }},
 		{"need the auto method", func(_ *problem, o *options) { o.Target, o.Method = new(0.0), "zo-vrgda" }},

@@ -244,7 +244,7 @@ func (s solution) warn(w io.Writer) {
 	if s.HasValue && !s.Feasible {
 		log.warn(s.infeasibility())
 	}
-	if s.Stop == solver.StopUnverified {
+	if s.Stop == solver.StopUnverified && finite(s.Value) != nil {
 		log.warn("the value may be too low: " + s.Audit.Unchecked)
 	}
 }

@@ -28,7 +28,7 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 	in := &Inspection{candidate: c, precision: precision, seen: slices.Clone(c.Worst), climbed: make([][]Run, len(s.terms))}
 	scalar := *s.scalar
 	scalar.f = f.Watched(in.see)
-	in.Survey = &Survey{Varies: slices.Clone(s.Varies), Arched: slices.Clone(s.Arched), terms: s.terms, scalar: &scalar}
+	in.Survey = &Survey{Varies: slices.Clone(s.Varies), Arched: slices.Clone(s.Arched), Compete: s.Compete, Centring: centring{Wait: max(s.Centring.Misses-1, 0), Misses: s.Centring.Misses}, terms: s.terms, scalar: &scalar}
 	for term, top := range c.Worst {
 		if c.Depth == archive.Climbed || c.Ascended {
 			in.climbed[term] = []Run{top}
@@ -38,7 +38,11 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 }
 
 // Learn takes in what an inspection has seen of the terms.
-func (s *Survey) Learn(in *Inspection) { s.Varies, s.Arched = in.Varies, in.Arched }
+func (s *Survey) Learn(in *Inspection) {
+
+	s.Varies, s.Arched, s.Compete, s.Centring = in.Varies, in.Arched, in.Compete, in.Centring
+
+}
 
 func (in *Inspection) see(p estimate.Point, reading estimate.Reading) {
 	if !reading.Failed {
@@ -59,6 +63,9 @@ func (s *Survey) InspectionCost() (screening, climbing int64) {
 		all *= outsideBoxes
 	case s.Arched != nil && !slices.Contains(s.Arched, true): // a corner needs no climb
 		all = max(all*2/3, min(all, spare))
+	}
+	if s.Compete && s.Centring.Misses < 2 {
+		all += 2*p.Y.Len() + 2
 	}
 	all += 2 * p.Scenarios
 	if p.Scenarios > 0 {

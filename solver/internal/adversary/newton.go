@@ -17,6 +17,8 @@ import (
 // a fair change in it, which its size cannot tell where a requirement holds it at zero.
 type Precision struct {
 	Gap, Noise, Scale float64
+	// Enough, if not 0, is a rise over the known cases at which an audit may end.
+	Enough float64
 	// Rough lets even a thorough climb end on a step that kept its promise.
 	Rough bool
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/problem"
 )
 
@@ -13,11 +14,51 @@ import (
 // insidePoints is how many points of each line a screening reads between its ends, by the length of y.
 var insidePoints = map[int]int{1: 7, 2: 3}
 
-// screenBox moves each coordinate to its ends, and inside if there are few. For each term it then makes
+// Where corners compete, a screening is repeated from the centre. Each time that finds nothing, twice as many go without.
+type centring struct{ Wait, Misses int }
+
+const leastCentredY, mostMisses = 3, 6
+
+// screenBox screens from a run. From a corner, no one move may lead to a worse corner, as with a sum of squared
+// errors. The slopes at the centre then point to it.
+func (s *Survey) screenBox(base Run) ([]Run, error) {
+	peaks, compete, err := s.screenLines(base)
+	c := &s.Centring
+	if err != nil || len(base.Y) < leastCentredY || s.Inside(base) {
+		return peaks, err
+	}
+	if s.Compete = s.Compete || compete; !s.Compete {
+		return peaks, nil
+	}
+	if c.Wait > 0 {
+		c.Wait--
+		return peaks, nil
+	}
+	box, _ := s.box()
+	centre, err := s.around(base, [][]float64{convex.Midpoint(box.Lo, box.Hi)})
+	if err != nil || len(centre) == 0 {
+		return peaks, err
+	}
+	others, _, err := s.screenLines(centre[0])
+	found := false
+	for k, other := range others {
+		if t := s.terms[k]; t.Of(other.Outputs) > t.Of(peaks[k].Outputs) {
+			peaks[k], found = other, true
+		}
+	}
+	if c.Misses = min(c.Misses+1, mostMisses); found {
+		c.Misses = 0
+	}
+	c.Wait = 1<<c.Misses - 1
+	return peaks, err
+}
+
+// screenLines moves each coordinate to its ends, and inside if there are few. For each term it then makes
 // all the worst moves at once, which is the worst case if the term is a sum of parabolas in the coordinates.
-func (s *Survey) screenBox(base Run) (peaks []Run, err error) {
+// It reports whether corners compete: the opposite one is not the lowest.
+func (s *Survey) screenLines(base Run) (peaks []Run, compete bool, err error) {
 	if len(base.Y) == 0 {
-		return nil, nil
+		return nil, false, nil
 	}
 	box, _ := s.box()
 	var ys [][]float64
@@ -43,7 +84,7 @@ func (s *Survey) screenBox(base Run) (peaks []Run, err error) {
 	}
 	lines, err := s.around(base, ys)
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	if s.Arched == nil {
 		s.Arched = make([]bool, len(base.Y))
@@ -63,7 +104,14 @@ func (s *Survey) screenBox(base Run) (peaks []Run, err error) {
 	for _, t := range s.terms {
 		peaks = append(peaks, Highest(all, t))
 	}
-	return peaks, err
+	if len(joint) > 0 && slices.Equal(joint[0].Y, opposite) && len(lines) > 0 {
+		for _, t := range s.terms {
+			// A monotone term is lowest opposite to its worst corner. Of several, the base is that for only some.
+			atWorst := len(s.terms) == 1 || t.Of(Highest(lines, t).Outputs) <= t.Of(base.Outputs)
+			compete = compete || atWorst && slices.ContainsFunc(lines, func(r Run) bool { return t.Of(r.Outputs) < t.Of(joint[0].Outputs) })
+		}
+	}
+	return peaks, compete, err
 }
 
 // A line is arched if its parabola peaks within this share of its length beyond an end. A peak

@@ -40,7 +40,8 @@ func (s *Survey) Audit(known []Run, precision []Precision, share float64) (peaks
 		var more []Run
 		more, err = s.alone(Highest(slices.Concat(known, peaks), s.terms[term]), term, func(a *Adversary, start Case, slack float64) ([]Case, error) {
 			a.level().Fell(precision[term].Scale)
-			return s.auditFully(a, known[0].X, start, max(slack, precision[term].Gap), share, &found)
+			limit := s.terms[term].Of(Highest(known, s.terms[term]).Outputs) + cmp.Or(precision[term].Enough, math.Inf(1))
+			return s.auditFully(a, known[0].X, start, Goal{Gap: max(slack, precision[term].Gap) / 2, Limit: limit}, share, &found)
 		})
 		peaks = append(peaks, more...)
 	}
@@ -48,17 +49,17 @@ func (s *Survey) Audit(known []Run, precision []Precision, share float64) (peaks
 	return peaks, found, err
 }
 
-// auditFully challenges one term's worst case until none is worse, and adds its work to the findings.
-func (s *Survey) auditFully(a *Adversary, x []float64, start Case, slack, share float64, found *Findings) ([]Case, error) {
+// auditFully challenges one term's worst case until none is worse, or one passes the limit. It adds its work to the findings.
+func (s *Survey) auditFully(a *Adversary, x []float64, start Case, goal Goal, share float64, found *Findings) ([]Case, error) {
 	const mostChallenges = 8
 	a.KinksInY = true // Newton's method stops too far from a ridge for a look to find it
-	cases, err := a.Climb(x, []Case{start}, Goal{Gap: slack / 2, Limit: math.Inf(1)})
+	cases, err := a.Climb(x, []Case{start}, goal)
 	for range mostChallenges {
-		if err != nil {
-			return nil, err
+		if err != nil || cases[0].Value > goal.Limit {
+			return cases, err
 		}
 		var one Findings
-		one, err = a.Challenge(x, cases[0], cases, slack, share)
+		one, err = a.Challenge(x, cases[0], cases, 2*goal.Gap, share)
 		found.Ascents, found.Maxima = found.Ascents+one.Ascents, max(found.Maxima, one.Maxima)
 		found.Open, found.Cut, found.Sampled, s.Failed = found.Open || one.Open, found.Cut || one.Cut, found.Sampled || one.Sampled, s.Failed || one.Failed
 		if one.Worse == nil {

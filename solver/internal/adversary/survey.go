@@ -26,6 +26,9 @@ type Survey struct {
 	Varies []bool
 	// Arched marks the coordinates in which some term has been seen to curve down so much that its maximum may lie inside.
 	Arched []bool
+	// Compete reports that distant corners have been seen to rival each other.
+	Compete  bool
+	Centring centring
 	// Failed reports that F had no value at some y, since the last audit began.
 	Failed bool
 

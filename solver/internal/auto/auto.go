@@ -2,14 +2,18 @@
 // rules by which one hands over to another. docs/auto.md has it as pseudocode.
 //
 // A phase takes a step and returns an [outcome]. It knows nothing of the others: [auto.next]
-// alone chooses among them. So a new phase is a file beside descent.go, a constant with its
-// name, a case in [auto.current], and the event on which next enters it.
+// alone chooses among them. A small run goes from the start to SQP, then to the descent if Φ is smooth or
+// the bundle if not, and then to the check, which sends it back or ends it.
 //
-// A run ends when a step returns a [run.Stop] as its error. Only the check returns one that vouches for the point.
+// So a new phase is a file beside descent.go with its state in [Shared], a constant with its name, a case in
+// [auto.current], and an event that some phase returns and next answers. [auto.enter] hands over any cases.
+//
+// A run ends when a step returns a [run.Stop] as its error. Only one that follows an audit vouches for the point.
 package auto
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
@@ -61,9 +65,9 @@ func newAuto(r *run.Run, o Options) *auto { return &auto{Shared: newShared(r, o)
 type phase int
 
 const (
-	choosing phase = iota
-	returning
-	retreating
+	choosing   phase = iota
+	returning        // from a runaway, to the start
+	retreating       // from an x where some case is +Inf
 	inListed
 	inOpening
 	sketching
@@ -86,7 +90,7 @@ type outcome struct {
 	event   event
 	cases   []adversary.Case // with nonsmooth and worseCase: the cases at x, with their values; with z: cases to begin with
 	verdict run.Stop         // with claimed
-	z       []float64        // with strayStart, betterStart, finiteStart and ranAway: the point to begin from
+	z       []float64        // if not nil, the point to begin again from
 }
 
 type event int
@@ -106,6 +110,7 @@ const (
 	refuted                   // the check has found that reason wrong
 	strayStart                // the first value was a stray
 	betterStart               // the start fails or lies on a plateau, and another does not
+	symmetric                 // x rests on a kink or a requirement, in a place that its start may have held it to
 	infinite                  // a case is +Inf, at an x where others are not
 	finiteStart               // an x has been found where none is known to be
 	ranAway                   // x has run off, perhaps after the wrong case
@@ -118,37 +123,61 @@ const mostIdle = 200
 func (m *auto) step() error {
 	m.useAll() // a phase may have left f on some of the samples
 	queries := m.f.Queries()
-	out, err := m.current()
+	out, err := m.answerFaults(m.current())
+	m.remember(out, err)
+	if err != nil {
+		return err
+	}
+	m.enter(m.next(out), out)
+	m.r.Phase = m.phaseName()
+	return m.watchForCircle(queries)
+}
+
+// answerFaults turns what has cut a step short into an outcome, where the run can go on from it.
+func (m *auto) answerFaults(out outcome, err error) (outcome, error) {
 	if failure, failed := errors.AsType[*eval.NonFiniteError](err); failed {
 		out, err = m.rescuer().stepAround(failure)
 	}
 	if errors.Is(err, stepper.ErrUnbounded) {
 		out, err = m.rescuer().runaway()
 	}
+	if err == nil && out.event == unfinished {
+		err = m.climbAtStart()
+	}
+	if m.foundInfinite(err) {
+		return outcome{event: infinite}, nil
+	}
+	return out, err
+}
+
+// remember records what a step has shown of the run's point, in case the run is cut short.
+func (m *auto) remember(out outcome, err error) {
 	if m.Phase == checking && (out.event == worseCase || m.Claim.By == inSQP && out.event == refuted) {
 		m.Candidates.Later = nil // their screenings may have missed what the audit has found
 	}
-	if m.noteCandidate(m.depth(err)); err == nil {
-		m.enter(m.next(out), out)
-		err = m.climbAtStart()
-	}
+	m.noteCandidate(m.depth(err))
 	if err == nil && m.r.HasValue {
 		m.Trend.note(m.r.Value, m.r.Breach, m.f.Queries())
 	}
-	if m.foundInfinite(err) {
-		m.enter(m.next(outcome{event: infinite}), outcome{})
-		err = nil
+}
+
+func (m *auto) phaseName() string {
+	if m.Phase == inSQP && !m.SQP.Modelling {
+		return "differences"
 	}
-	if m.Idle++; m.f.Queries() > queries {
+	return phaseNames[m.Phase]
+}
+
+// watchForCircle ends a run whose steps have long made no query. The latest began at a count of queries.
+func (m *auto) watchForCircle(began int64) error {
+	m.Idle++
+	if m.f.Queries() > began {
 		m.Idle = 0
 	}
-	if err == nil && m.Idle > mostIdle {
-		err = m.giveUp("the run went in a circle")
+	if m.Idle > mostIdle {
+		return m.giveUp("the run went in a circle")
 	}
-	if m.r.Phase = phaseNames[m.Phase]; m.Phase == inSQP && !m.SQP.Modelling {
-		m.r.Phase = "differences"
-	}
-	return err
+	return nil
 }
 
 // depth returns how far the phase that has just taken a step has searched y at the run's point.
@@ -189,9 +218,10 @@ func (m *auto) current() (outcome, error) {
 		return descentPhase{m.Shared}.step()
 	case inBundle:
 		return bundlePhase{m.Shared}.step()
-	default: // checking
+	case checking:
 		return checkPhase{m.Shared, m.Claim, m.rescuer()}.step()
 	}
+	return outcome{}, fmt.Errorf("auto has no phase %d", m.Phase)
 }
 
 // next chooses the phase that follows an outcome.
@@ -215,7 +245,7 @@ func (m *auto) next(out outcome) phase {
 		return checking
 	case refuted:
 		return m.Claim.By
-	case undecided, strayStart, betterStart, finiteStart:
+	case undecided, strayStart, betterStart, finiteStart, symmetric:
 		return choosing
 	case infinite:
 		return retreating
@@ -232,9 +262,10 @@ func (m *auto) next(out outcome) phase {
 func (m *auto) enter(next phase, out outcome) {
 	switch {
 	case out.z != nil:
-		runaways := m.Runaways
+		runaways, nudged := m.Runaways, m.Nudged || out.event == symmetric
 		m.reset(out.z)
-		if m.Rescued, m.Runaways = out.event == betterStart, runaways; out.cases != nil {
+		m.Rescued, m.Runaways, m.Nudged = out.event == betterStart, runaways, nudged
+		if out.cases != nil {
 			m.r.Sample = out.cases[0].Sample
 		}
 		if out.event == ranAway {

@@ -29,7 +29,7 @@ func (m *Shared) judge() archive.Judge {
 func (m *Shared) noteCandidate(depth archive.Depth) *archive.Candidate {
 	r, all := m.r, &m.Candidates
 	atStart := slices.Equal(m.x(), r.X.Of(r.Start))
-	defer m.markInfinite()
+	defer m.updateCandidates()
 	if !r.HasValue || !atStart && !m.compares() {
 		return nil
 	}
@@ -46,6 +46,18 @@ func (m *Shared) noteCandidate(depth archive.Depth) *archive.Candidate {
 	c.Depth, c.Stationarity = max(c.Depth, depth), r.Stationarity
 	all.Prune(m.judge())
 	return c
+}
+
+// updateCandidates tells the candidates of the worse and the infinite cases that any phase has run there.
+func (m *Shared) updateCandidates() {
+	for _, c := range m.Candidates.All() {
+		for _, seen := range m.r.Cache.WorstRuns(c.X) {
+			c.See(seen, termsOf(m.r))
+		}
+		if seen := m.r.Cache.InfiniteAt(c.X); seen.Z != nil {
+			c.Infinite = &archive.Run{X: c.X, Y: m.r.Y.Of(seen.Z), Sample: seen.Sample}
+		}
+	}
 }
 
 // known returns the worst runs at the run's x.

@@ -31,6 +31,9 @@ const (
 )
 
 func (m checkPhase) step() (out outcome, err error) {
+	if z, err := m.nudge(); z != nil || err != nil {
+		return outcome{event: symmetric, z: z, cases: []adversary.Case{m.top()}}, err
+	}
 	if m.By == inSQP {
 		return sqpPhase{m.Shared}.check(m.Verdict)
 	}

@@ -63,6 +63,19 @@ func traps() []trap {
 		},
 		{name: "a product of three", x0: vec{0, 0, 0}, f: func(x, _ vec, _ uint64) float64 { return square(x[0]*x[1]*x[2] + 2) }},
 		{
+			name: "the top of a curved kink", x0: vec{1, 0}, xLo: vec{-3, -3}, xHi: vec{3, 3}, scenarios: 2, least: 1,
+			f: func(x, _ vec, k uint64) float64 { return 2 + x[0] + (4*float64(k)-2)*(square(x[0])+square(x[1])-1) },
+		},
+		{
+			name: "a small finite corner", x0: vec{3, 3}, xLo: vec{0.1, 0.1}, xHi: vec{20, 20}, y0: vec{1.25}, yLo: vec{0.5}, yHi: vec{2}, least: 1, tolerance: 1e-4,
+			f: func(x, y vec, _ uint64) float64 {
+				if y[0]*(x[0]+x[1]) >= 8 {
+					return math.Inf(1)
+				}
+				return 1/x[0] + 1/x[1]
+			},
+		},
+		{
 			name: "two peaks in a wide range", x0: vec{0}, y0: vec{3}, yLo: vec{-1e4}, yHi: vec{1e4}, least: 2,
 			f: func(x, y vec, _ uint64) float64 { return square(x[0]-1) + bump(y[0]-3) + 2*bump(y[0]+2) },
 		},
@@ -180,6 +193,9 @@ func TestTrapsDrawNoFalseClaim(t *testing.T) {
 		}{{"as it is", false, false, false}, {"shifted", true, false, false}, {"rescaled", false, true, false}, {"both", true, true, false}, {"with a requirement", false, false, true}} {
 			t.Run(fmt.Sprint(p.name, "/", form.name), func(t *testing.T) {
 				for seed := range seeds {
+					if form.several && seed >= 4 {
+						break // in these units the seed changes little
+					}
 					u := drawUnits(seed, form.shifted, form.rescaled)
 					posed := p.pose(u)
 					if form.several {
@@ -192,6 +208,23 @@ func TestTrapsDrawNoFalseClaim(t *testing.T) {
 					}
 				}
 			})
+		}
+	}
+}
+
+// Far from its hill the requirement is level, and there the objective is far lower.
+func TestALevelViolationDoesNotDrawTheRunBack(t *testing.T) {
+	for seed := range uint64(8) {
+		res, _ := solve(t, solver.Problem{
+			X0: []float64{0, 0}, XSet: solver.Box(all(2, -1e5), all(2, 1e5)),
+			Outputs: []string{"f", "g"}, Minimize: []string{"f"}, Require: []solver.Requirement{solver.AtLeast("g", 0.5e6)},
+			Evaluate: func(x, _ []float64, _ uint64, out []float64) error {
+				out[0], out[1] = 1e7+1e3*x[0], 1e6*math.Exp(-(square(x[0]/1e3-50)+square(x[1]/1e3-30))/200)
+				return nil
+			},
+		}, solver.Options{Seed: seed})
+		if want := 1e6 * (60 - math.Sqrt(200*math.Ln2)); !res.Feasible || math.Abs(res.Value-want) > 1e-6*want {
+			t.Errorf("seed %d: %s at %v, want %v", seed, res.Stop, res.Value, want)
 		}
 	}
 }

@@ -1,16 +1,16 @@
 package auto
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
+	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/objective"
-	"github.com/saddle/saddle/solver/internal/run"
+	"github.com/saddle/saddle/solver/internal/region"
 )
 
 // retreatPhase follows the discovery of a case that is +Inf at some x. It finds an x where no known
@@ -32,8 +32,11 @@ func (m retreatPhase) step() (outcome, error) {
 	guard, bad := guards.Cases[0], guards.At
 	m.Adversary.Focus(m.f, guard)
 	good, err := m.finitePoint(guard)
-	if err != nil || good == nil {
-		return outcome{}, cmp.Or(err, error(run.Unbounded))
+	if err != nil {
+		return outcome{}, err
+	}
+	if good == nil {
+		return outcome{}, m.giveUp("F is +Inf at some y, at every x that was tried")
 	}
 	base := []adversary.Run{{X: good, Y: guard.Y, Sample: guard.Sample}}
 	if err := m.Survey.Read(base); err != nil {
@@ -81,6 +84,25 @@ func (m retreatPhase) finitePoint(guard adversary.Case) ([]float64, error) {
 	if k := slices.IndexFunc(readings, finite); k >= 0 {
 		return m.r.X.Of(known[k].Z), nil
 	}
+	// The finite part is often small, and lies where gains are least, or sizes greatest.
+	within := region.Around(m.r.X.Set, m.x(), searchReach)
+	for _, left := range []float64{0.5, 0.2, 0.05, 0.005} {
+		known = known[:0]
+		for _, end := range [][]float64{make([]float64, len(within.Lo)), within.Lo, within.Hi} {
+			x := slices.Clone(end)
+			m.r.X.Set.Project(x)
+			kernels.Scale(1-left, x)
+			kernels.Axpy(left, m.x(), x)
+			m.r.X.Set.Project(x)
+			known = append(known, m.Adversary.Point(x, guard))
+		}
+		if readings, err = m.f.Read(known...); err != nil {
+			return nil, err
+		}
+		if k := slices.IndexFunc(readings, finite); k >= 0 {
+			return m.r.X.Of(known[k].Z), nil
+		}
+	}
 	from := slices.Concat(m.x(), guard.Y)
 	z, err := m.search(from, exhaustive, false, finite)
 	if z == nil {
@@ -92,13 +114,4 @@ func (m retreatPhase) finitePoint(guard adversary.Case) ([]float64, error) {
 // foundInfinite reports whether a step has found a new infinite case, or has ended where an old one is.
 func (m *auto) foundInfinite(err error) bool {
 	return errors.Is(err, objective.ErrInfinite) || m.Phase != retreating && m.Phase != inListed && m.r.Cache.InfiniteAt(m.x()).Z != nil && err == nil
-}
-
-// markInfinite tells the candidates of their infinite cases.
-func (m *Shared) markInfinite() {
-	for _, c := range m.Candidates.All() {
-		if seen := m.r.Cache.InfiniteAt(c.X); seen.Z != nil {
-			c.Infinite = &archive.Run{X: c.X, Y: m.r.Y.Of(seen.Z), Sample: seen.Sample}
-		}
-	}
 }

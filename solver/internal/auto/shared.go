@@ -36,6 +36,8 @@ type Shared struct {
 	Beaten bool
 	// Polished reports that the bundle has had its turn to hand back to the descent.
 	Polished bool
+	// Nudged reports that x has been moved off a place of symmetry, which is done once.
+	Nudged bool
 	// Candidates outlasts a restart.
 	Candidates archive.Candidates
 	// ScreenedAt is the count of queries after the descent's last screening, and ScreeningCost what that took.

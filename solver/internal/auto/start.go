@@ -86,6 +86,10 @@ func (m startPhase) worstScenarios() (outcome, error) {
 	if err == nil && len(first) == 0 {
 		err = m.r.Cache.Failures.Last
 	}
+	if err == nil {
+		m.keep(m.x(), first[0])
+		m.noteCandidate(archive.Screened)
+	}
 	return outcome{event: nonsmooth, cases: first}, err
 }
 

@@ -18,6 +18,8 @@ const (
 	// The reserve is this share of a budget, within one and mostInspections times the cost of an
 	// inspection; and never above mostReserved.
 	reservedShare, mostInspections, mostReserved = 0.15, 8, 0.5
+	// The descent has climbed at each of its points, which leaves this share of an inspection.
+	unclimbedShare = 0.6
 	// A point is not worth a reserve if a searched one is as good, within this share of its value.
 	sameValue = 1e-6
 	// An inspection climbs to within this share of a term's size, and looks for other maxima up to so often.
@@ -35,6 +37,9 @@ func (m *auto) reserve(budget int64) int64 {
 		}
 	}
 	screening, inspection := m.Survey.InspectionCost()
+	if m.worker() == inDescent {
+		inspection = int64(unclimbedShare * float64(inspection))
+	}
 	reserve := min(max(int64(reservedShare*float64(budget)), inspection), mostInspections*inspection, int64(mostReserved*float64(budget)))
 	if reserve < screening {
 		return 0
@@ -68,7 +73,7 @@ func (m *auto) verify() error {
 		default:
 			return nil
 		}
-		if m.markInfinite(); errors.Is(err, stepper.ErrUnbounded) {
+		if m.updateCandidates(); errors.Is(err, stepper.ErrUnbounded) {
 			c.Infinite = &c.Worst[0]
 		} else if err != nil && !errors.Is(err, objective.ErrInfinite) {
 			return err

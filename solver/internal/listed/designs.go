@@ -45,9 +45,11 @@ func (s *Search) see(d *Design, runs ...archive.Run) {
 	}
 	if d.Failed {
 		d.Score, d.Bound = worthless, worthless
-		delete(s.Done, s.space.key(d.X)) // another design of its values may do
-		if !s.space.mixed() {
-			s.Done[s.space.key(d.X)] = true
+		if key := s.space.key(d.X); s.space.mixed() && d.Stage > sampled && !d.Spent { // another design of its values may do
+			delete(s.Done, key)
+			for _, other := range s.Designs[1:] {
+				other.Spent = other.Spent && (other.Stage > sampled || s.space.key(other.X) != key)
+			}
 		}
 		return
 	}

@@ -22,8 +22,8 @@ const (
 	mostCentres, octaves = 60, 5
 	// A proposal is not run if it would be no better though each term were lower by so many misses.
 	optimism = 2
-	// Without a value at the start, so many random designs are tried.
-	mostFailures = 64
+	// While no design has a value, random ones are tried in so many rounds; and for one combination, so many in all.
+	mostScatterings, mostDraws = 30, 12
 )
 
 func (s *Search) patience() int {
@@ -37,8 +37,7 @@ func (s *Search) Exhaustive() bool { return float64(len(s.Done)) >= s.space.comb
 
 // explore runs designs that may beat the best, and reports whether there were any.
 func (s *Search) explore(best *Design) (busy bool, err error) {
-	if !s.Scattered {
-		s.Scattered = true
+	if s.Scatterings == 0 {
 		return true, s.scatter()
 	}
 	for began := s.f.Queries(); !s.Exhaustive() && s.f.Queries() == began && s.Refining == sampled; {
@@ -59,13 +58,20 @@ func (s *Search) explore(best *Design) (busy bool, err error) {
 
 // scatter runs designs from all over the space.
 func (s *Search) scatter() error {
-	if s.lowest() == nil && (len(s.Designs) > mostFailures || s.Exhaustive()) {
+	if s.lowest() == nil && (s.Scatterings > mostScatterings || s.Exhaustive() && !s.space.mixed()) {
 		return &eval.BrokenError{Why: "found no design that has a value", Failure: s.f.Cache().Failures.Last, NoStart: true}
 	}
+	s.Scatterings++
 	w, r := s.space.around(s.Designs[0].X, 1), &random{key: s.key()}
 	xs := make([][]float64, len(w.centre)+1)
 	for k := range xs {
-		xs[k] = w.draw(r)
+		if xs[k] = w.draw(r); s.lowest() == nil && k < 2 { // what has values is often small, and lies towards a corner
+			share := r.share()
+			for i, end := range [][]float64{w.lo, w.hi}[k] {
+				xs[k][i] = end + float64(share*share*share*(xs[k][i]-end))
+			}
+			s.space.snap(xs[k])
+		}
 	}
 	return s.run(xs, slices.Repeat(s.Cases[:1], len(xs)))
 }
@@ -79,15 +85,25 @@ func (s *Search) try(xs [][]float64) (bool, error) {
 	if !s.space.mixed() {
 		return true, s.run(xs, slices.Repeat(s.Cases[:1], len(xs)))
 	}
-	if err := s.run(xs[:1], s.Cases); err != nil {
-		return true, err
-	}
-	for _, d := range s.ranked() {
-		if d.Stage == sampled && s.space.key(d.X) == s.space.key(xs[0]) {
-			return true, s.beginRefining(d, refined)
+	x, key, r := xs[0], s.space.key(xs[0]), &random{key: s.key()}
+	for draws := 0; draws <= mostDraws; draws++ {
+		if err := s.run([][]float64{x}, s.Cases); err != nil {
+			return true, err
+		}
+		for _, d := range s.ranked() {
+			if d.Stage == sampled && s.space.key(d.X) == key {
+				return true, s.beginRefining(d, refined)
+			}
+		}
+		w := s.space.around(xs[0], 1/float64(1+3*(draws%2)))
+		x = w.draw(r)
+		for i, at := range xs[0] {
+			if s.space.listed(i) {
+				x[i] = at
+			}
 		}
 	}
-	s.Done[s.space.key(xs[0])] = true // it has no value, or no new point to begin from
+	s.Done[key], s.Valueless = true, s.Valueless+1
 	return true, nil
 }
 

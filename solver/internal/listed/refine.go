@@ -76,7 +76,7 @@ func (s *Search) refine() error {
 	solved := q.Breach() == 0 && st.Gain <= roughShare*math.Abs(value)
 	hopeless := s.Record.Breach == 0 && q.Steps > firstSteps && (moved && value-float64(hopelessGains*st.Gain) > s.Record.Value)
 	switch {
-	case st.Settled && q.Modelling && (s.Refining == audited || q.Breach() > 0 && q.Breach() < slightBreach):
+	case st.Settled && q.Modelling && (s.Refining == audited || st.Blocked || q.Breach() > 0 && q.Breach() < slightBreach):
 		q.UseDifferences()
 		return nil
 	case s.Refining == refined && (solved || hopeless || st.Settled):
@@ -116,8 +116,14 @@ func (s *Search) endRefining() {
 			d.Tolerance[k] *= equalityLeeway
 		}
 	}
-	s.Designs = append(slices.DeleteFunc(s.Designs, func(old *Design) bool { return old != s.Designs[0] && slices.Equal(old.X, d.X) }), d)
 	s.see(d, q.Known()...)
+	s.Designs = append(slices.DeleteFunc(s.Designs, func(old *Design) bool {
+		same := old != s.Designs[0] && slices.Equal(old.X, d.X)
+		if same {
+			s.see(d, old.Runs...)
+		}
+		return same
+	}), d)
 	if d.Bound, s.Refining = d.Score, sampled; d.Stage >= searched {
 		s.promote(d)
 	}

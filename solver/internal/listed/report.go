@@ -34,6 +34,9 @@ func (s *Search) Shown() string {
 	if s.space.mixed() {
 		local = ", each with a local search of the other variables"
 	}
+	if s.Valueless > 0 {
+		local += fmt.Sprintf(" but for %d in which no value was found", s.Valueless)
+	}
 	if s.Exhaustive() && s.Ended {
 		return fmt.Sprintf("the best of all %.0f combinations of the listed values%s", all, local)
 	}
@@ -46,5 +49,5 @@ func (s *Search) Shown() string {
 	if s.lowest() != s.Best() || slices.ContainsFunc(s.space.neighbours(s.Best().X), untried) {
 		return text + "even one step in one listed variable may be better"
 	}
-	return text + "no step in one listed variable is better, but a design further off may be"
+	return text + "no step in one listed variable did better, but a design further off may be"
 }

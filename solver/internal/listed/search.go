@@ -35,8 +35,8 @@ type Search struct {
 	// Record is the best score so far, and Idle counts the proposals since it fell.
 	Record archive.Score
 	Idle   int
-	// Scattered reports that the first random designs have been run.
-	Scattered bool
+	// Scatterings counts the rounds of random designs, and Valueless the combinations that were given up for want of a value.
+	Scatterings, Valueless int
 
 	// SearchDue is the count of queries from which y may be searched again.
 	SearchDue int64

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle/saddle/solver/internal/archive"
 	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/estimate"
 )
@@ -21,6 +22,8 @@ type Cache struct {
 	// worst case seen at recent x by the hash of that.
 	Values  recent[estimate.Reading]
 	Highest recent[Observation]
+	// Worst is the same for each of several terms.
+	Worst recent[archive.Candidate]
 	// Lowest is the best point seen of a problem that has no y.
 	Lowest Observation
 
@@ -157,7 +160,7 @@ func (b *Cache) keep(p estimate.Point, value float64, x uint64) {
 }
 
 // recent is a map that forgets: when its newer half is full, its older is dropped.
-type recent[V estimate.Reading | Observation | int] struct{ Newer, Older map[uint64]V }
+type recent[V estimate.Reading | Observation | archive.Candidate | int] struct{ Newer, Older map[uint64]V }
 
 func (r *recent[V]) get(key uint64) (v V, ok bool) {
 	if v, ok = r.Newer[key]; !ok {
@@ -247,6 +250,9 @@ func (f *Func) recallOrQuery(points []estimate.Point, keys []key) ([]estimate.Re
 	}
 	if remember {
 		b.observe(points, readings, keys)
+	}
+	if goal := f.est.Goal; remember && goal.Several() && b.y.Len() > 0 {
+		b.observeTerms(points, readings, keys, goal.Terms)
 	}
 	return readings, nil
 }

@@ -178,12 +178,12 @@ func (s *SQP) Audit(share float64) (found adversary.Findings, worse bool, err er
 	if err := s.catchUp(s.Cases); err != nil {
 		return found, false, err
 	}
-	peaks, found, err := s.survey.Audit(s.Known(), s.Precision(), share)
+	peaks, found, err := s.survey.Audit(s.Known(), s.auditPrecision(), share)
 	if err != nil {
 		return found, false, err
 	}
 	s.Schedule.Here = true
-	if worse = s.add(known, slices.Concat(s.Known(), peaks)); worse {
+	if worse = s.add(known, slices.Concat(s.Known(), peaks, s.f.Cache().WorstRuns(s.X))); worse {
 		s.Radius, s.Stall, s.Standing.Settled = max(s.Radius, freshRadius), stall{}, false
 	}
 	return found, worse, nil

@@ -17,6 +17,8 @@ type merit struct {
 	// Rescalings counts the changes of those. Progress is how far the objective has moved.
 	Rescalings int
 	Progress   float64
+	// MostBreach, if not 0, bars the way back to a plateau of the violation, on which a low objective would outweigh it.
+	MostBreach float64
 	// Blur is the largest noise of a requirement that binds, in its scale. It hides as much of any other's violation.
 	Blur float64
 }
@@ -163,6 +165,20 @@ func (s *SQP) Precision() []adversary.Precision {
 			scale = s.scale()
 		}
 		all[k] = adversary.Precision{Gap: max(resolutionShare*scale, resolutionNoise*s.NoiseIn(k)), Noise: s.NoiseIn(k), Scale: scale}
+	}
+	return all
+}
+
+// auditPrecision lets the audit of a term end at a case that clearly refutes the point. That may lie on a pole, whose top no search would reach.
+func (s *SQP) auditPrecision() []adversary.Precision {
+	const clearShare = 0.01
+	all := s.Precision()
+	for k, t := range s.terms {
+		worst, bar := t.Of(s.top(k).Outputs), 0.0
+		if !s.constrains(k) {
+			bar = s.Value()
+		}
+		all[k].Enough = max(bar-worst, 0) + float64(clearShare*max(all[k].Scale, math.Abs(s.top(k).Outputs[t.Output])))
 	}
 	return all
 }

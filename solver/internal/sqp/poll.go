@@ -35,6 +35,9 @@ func (s *SQP) settle() error {
 			s.setSize(i, s.FirstSize[i])
 		}
 	}
+	if before := s.Breach(); before > 0 {
+		s.Merit.MostBreach = float64((before + s.BreachOf(best.runs)) / 2)
+	}
 	s.move(best.cases, best.runs)
 	s.Escapes, s.Stall, s.Noise = s.Escapes+1, stall{}, nil
 	s.forget()
@@ -105,15 +108,21 @@ func (s *SQP) confirm(x []float64, best *trial) error {
 	return err
 }
 
+// Held reports whether the point rests on a kink between terms, or on a requirement.
+func (s *SQP) Held() bool {
+	for k, binds := range s.Standing.Binding {
+		if binds && s.constrains(k) {
+			return true
+		}
+	}
+	return s.Standing.Kinked || s.Breach() > 0
+}
+
 // holds reports whether a variable's slope is a fair share of some output that holds the point in place.
 // A lone output has no slope there but its error.
 func (s *SQP) holds(i int) bool {
 	const share = 1e-3
-	st := s.Standing
-	alone := !st.Kinked && s.Breach() == 0
-	for k := range st.Binding {
-		alone = alone && (!st.Binding[k] || !s.constrains(k))
-	}
+	st, alone := s.Standing, !s.Held()
 	for k, t := range s.terms {
 		c := s.lender(k)
 		if alone || c.Slopes == nil || st.Binding == nil || !st.Binding[k] || s.Breach() > 0 && !s.constrains(k) {

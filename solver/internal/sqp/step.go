@@ -52,6 +52,9 @@ func (s *SQP) try(p *plan, cases []*Case, x []float64) (t *trial, err error) {
 	if t.runs, err = s.read(cases, x); err != nil || slices.ContainsFunc(t.runs, archive.Run.Failed) {
 		return t, err
 	}
+	if most := s.Merit.MostBreach; most > 0 && s.BreachOf(t.runs) > max(most, s.Breach()) {
+		return t, nil
+	}
 	before, all := s.judge(s.Known()), slices.Clone(t.runs)
 	t.fall = s.fall(before, s.judge(all))
 	for _, r := range p.rows {
