@@ -25,7 +25,7 @@ const (
 func attackCommand(flags *flag.FlagSet) func() error {
 	pick := pickFlag(flags)
 	most := flags.Float64("queries", 1e6, "the budget of auto")
-	mostTuned := flags.Float64("rivals", 1e6, "tune the rivals for each power of ten up to so many `queries`")
+	mostTuned := flags.Float64("rivals", 3e5, "tune the rivals for each budget up to so many `queries`")
 	picture := flags.String("plot", "", "draw the curves to this PNG or SVG `file`")
 	return func() error {
 		var panels []plot.Panel
@@ -88,7 +88,10 @@ func attack(name string, n *network, most, mostTuned float64) ([]plot.Curve, err
 	curves := []plot.Curve{own}
 	for _, r := range attackRivals {
 		c, settings := plot.Curve{Name: r.name, Marked: true}, r.first(n)
-		for budget := firstBudget; budget <= mostTuned; budget *= 10 {
+		for _, budget := range []float64{firstBudget, 3e4, 1e5, 3e5, 1e6, 3e6, 1e7} {
+			if budget > mostTuned {
+				break
+			}
 			var phi float64
 			if settings, phi, err = r.tune(n, settings, int64(budget)); err != nil {
 				return nil, err

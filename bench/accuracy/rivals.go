@@ -85,9 +85,10 @@ func vrgda(n *network, settings []float64, seed uint64, budget int64) ([]float64
 }
 
 // tune multiplies or divides one setting after another by 3, and then both steps together, for as long as that
-// lowers the median Φ at a budget. For a large budget it changes only the steps. It returns the best settings, and their Φ.
+// lowers the median Φ at a budget. At the first budget it begins with a grid on the first three,
+// and at budgets other than that and 100,000 it changes only the steps. It returns the best settings, and their Φ.
 func (r rival) tune(n *network, from []float64, budget int64) (best []float64, lowest float64, err error) {
-	const factor, leastGain, mostSearched = 3, 0.002, 100_000
+	const factor, gridPoints, leastGain, searchedAgain = 3, 5, 0.002, 100_000
 	tried := map[string]bool{}
 	best, lowest = from, math.Inf(1)
 	try := func(settings []float64) (better bool) {
@@ -111,11 +112,20 @@ func (r rival) tune(n *network, from []float64, budget int64) (best []float64, l
 		best, lowest = settings, median(phis)
 		return true
 	}
-	first := 0
-	if budget > mostSearched {
+	moved, first := try(from), 0
+	if budget == firstBudget {
+		for k := range gridPoints * gridPoints * gridPoints {
+			settings := slices.Clone(from)
+			for i, place := range []int{k % gridPoints, k / gridPoints % gridPoints, k / gridPoints / gridPoints} {
+				settings[i] *= math.Pow(factor, float64(place-gridPoints/2))
+			}
+			try(settings)
+		}
+	}
+	if budget != firstBudget && budget != searchedAgain {
 		first = len(from)
 	}
-	for moved := try(from); moved; {
+	for moved {
 		moved = false
 		for k := first; k <= len(best); k++ {
 			for _, by := range []float64{1.0 / factor, factor} {
