@@ -96,7 +96,7 @@ func attack(name string, n *network, most, mostTuned float64) ([]plot.Curve, err
 			if settings, phi, err = r.tune(n, settings, int64(budget)); err != nil {
 				return nil, err
 			}
-			c.X, c.Y = append(c.X, budget), append(c.Y, phi)
+			c.X, c.Y = append(c.X, budget), append(c.Y, slices.Min(append(c.Y, phi))) // a run may stop early
 			fmt.Fprintf(os.Stderr, "%s, %s queries: %s reaches %.5g with %s\n", name, format(int64(budget)), r.name, phi, r.describe(settings))
 		}
 		if c.X != nil {
@@ -135,4 +135,28 @@ func autoCurve(n *network, most float64) (plot.Curve, error) {
 		c.Y, c.Low, c.High = append(c.Y, median(all)), append(c.Low, slices.Min(all)), append(c.High, slices.Max(all))
 	}
 	return c, nil
+}
+
+// float32Command attacks the smallest network, computed in float32 under a penalty in float64.
+func float32Command(*flag.FlagSet) func() error {
+	const inputs, seeds, budget, target = 64, 20, 1_000_000, 5.1
+	return func() error {
+		n, err := digits(inputs)
+		if err != nil {
+			return err
+		}
+		reached, highest := 0, 0.0
+		for seed := range uint64(seeds) {
+			res, err := solver.Solve(context.Background(), n.problem(n.inFloat32()), solver.Options{Seed: seed, MaxQueries: budget})
+			if err != nil {
+				return err
+			}
+			if highest = max(highest, n.phi(res.X)); n.phi(res.X) <= target {
+				reached++
+			}
+		}
+		header("network", fmt.Sprint("seeds that reach ", target), "the highest Φ")
+		row(fmt.Sprint(inputs, " inputs, in float32"), fmt.Sprint(reached, " of ", seeds), fmt.Sprintf("%.3f", highest))
+		return nil
+	}
 }

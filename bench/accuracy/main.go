@@ -7,6 +7,7 @@
 //	go run ./bench/accuracy rough    # kinks, ripples, noise and rounding
 //	go run ./bench/accuracy early    # the first queries on large problems
 //	go run ./bench/accuracy attack   # attacks on networks, beside NES and zo-vrgda
+//	go run ./bench/accuracy float32  # the attack on a network in float32
 //	go run ./bench/accuracy long     # worst cases that compete in a long x or y
 //	go run ./bench/accuracy growth   # time and memory for many scenarios or starts
 //	go run ./bench/accuracy outputs  # several outputs, and requirements
@@ -40,6 +41,7 @@ var commands = map[string]func(*flag.FlagSet) func() error{
 	"rough":   roughCommand,
 	"early":   earlyCommand,
 	"attack":  attackCommand,
+	"float32": float32Command,
 	"long":    longCommand,
 	"growth":  growthCommand,
 	"outputs": outputsCommand,

@@ -84,11 +84,11 @@ func vrgda(n *network, settings []float64, seed uint64, budget int64) ([]float64
 	return res.X, err
 }
 
-// tune multiplies or divides one setting after another by 3, and then both steps together, for as long as that
-// lowers the median Φ at a budget. At the first budget it begins with a grid on the first three,
-// and at budgets other than that and 100,000 it changes only the steps. It returns the best settings, and their Φ.
+// tune searches for the settings with the lowest median Φ at a budget, and returns them with it. It tries those
+// of the last budget and a grid. It then multiplies or divides by 3, one setting after another and both steps
+// together, for as long as that helps. Between powers of ten it changes only the steps.
 func (r rival) tune(n *network, from []float64, budget int64) (best []float64, lowest float64, err error) {
-	const factor, gridPoints, leastGain, searchedAgain = 3, 5, 0.002, 100_000
+	const factor, leastGain = 3, 0.002
 	tried := map[string]bool{}
 	best, lowest = from, math.Inf(1)
 	try := func(settings []float64) (better bool) {
@@ -112,18 +112,26 @@ func (r rival) tune(n *network, from []float64, budget int64) (best []float64, l
 		best, lowest = settings, median(phis)
 		return true
 	}
-	moved, first := try(from), 0
-	if budget == firstBudget {
-		for k := range gridPoints * gridPoints * gridPoints {
-			settings := slices.Clone(from)
-			for i, place := range []int{k % gridPoints, k / gridPoints % gridPoints, k / gridPoints / gridPoints} {
-				settings[i] *= math.Pow(factor, float64(place-gridPoints/2))
-			}
-			try(settings)
-		}
+	moved, first := try(from), len(from)
+	if budget == firstBudget || budget == 10*firstBudget {
+		first = 0
 	}
-	if budget != firstBudget && budget != searchedAgain {
-		first = len(from)
+	// The powers of the factor on the first three settings. A short run does best with a y that hardly moves, so
+	// the next also tries other steps.
+	grid := map[int64][3][]float64{
+		firstBudget:     {{-1, 0, 1, 2, 3}, {-2, -1, 0, 1}, {0, 2}},
+		3 * firstBudget: {{-1, 0, 1}, {-1, 0, 1}, {1}},
+	}[budget]
+	for _, a := range grid[0] {
+		for _, b := range grid[1] {
+			for _, c := range grid[2] {
+				settings := r.first(n)
+				for i, power := range []float64{a, b, c} {
+					settings[i] *= math.Pow(factor, power)
+				}
+				try(settings)
+			}
+		}
 	}
 	for moved {
 		moved = false

@@ -120,10 +120,13 @@ func (o *Opening) Step() (better bool, err error) {
 	}); err == nil {
 		top, err = o.check(x, o.Y)
 	}
-	switch {
-	case err != nil && !hasNoValue(err):
+	if hasNoValue(err) {
+		top.Value, err = math.Inf(1), nil
+	}
+	if err != nil {
 		return false, err
-	case err != nil || !(top.Value < o.Start.Value):
+	}
+	if !(top.Value < o.Start.Value) {
 		o.setBack()
 		return false, nil
 	}
