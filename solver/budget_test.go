@@ -221,3 +221,18 @@ func TestNoResultIsFeasibleWhereARequirementWasSeenBroken(t *testing.T) {
 		}
 	}
 }
+
+// The descent's last point has had no screening of its own, and the audit takes all that is left.
+func TestABudgetThatEndsInTheAuditKeepsTheAnswer(t *testing.T) {
+	for _, c := range smallMinMaxProblems()[:2] {
+		for seed := range someSeeds(4) {
+			p, o := c.pose(seed)
+			whole := mustSolve(t, p, o)
+			for o.MaxQueries = whole.Queries - whole.Audit.Queries + 40; o.MaxQueries < whole.Queries; o.MaxQueries += 13 {
+				if res := mustSolve(t, p, o); c.phi(res.X)-c.least > 1e-6 {
+					t.Errorf("seed %d, %d of %d queries: %v", seed, o.MaxQueries, whole.Queries, c.phi(res.X)-c.least)
+				}
+			}
+		}
+	}
+}

@@ -176,3 +176,15 @@ func TestListedValuesAreChecked(t *testing.T) {
 		wantError(t, err, want)
 	}
 }
+
+// Some starts end a refinement on the last digits of an equality, and some where the violation is level.
+func TestEqualitiesDoNotLoseTheBestCombination(t *testing.T) {
+	suite := mixed.Suite()
+	p := suite[slices.IndexFunc(suite, func(p mixed.Problem) bool { return p.Name == "two equalities" })]
+	for seed := range someSeeds(40) {
+		posed, o := p.Pose(seed)
+		if res := mustSolve(t, posed, o); !p.Solved(res.X) {
+			t.Errorf("seed %d: %s at %v", seed, res.Stop, res.X)
+		}
+	}
+}

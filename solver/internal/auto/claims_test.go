@@ -193,9 +193,6 @@ func TestTrapsDrawNoFalseClaim(t *testing.T) {
 		}{{"as it is", false, false, false}, {"shifted", true, false, false}, {"rescaled", false, true, false}, {"both", true, true, false}, {"with a requirement", false, false, true}} {
 			t.Run(fmt.Sprint(p.name, "/", form.name), func(t *testing.T) {
 				for seed := range seeds {
-					if form.several && seed >= 4 {
-						break // in these units the seed changes little
-					}
 					u := drawUnits(seed, form.shifted, form.rescaled)
 					posed := p.pose(u)
 					if form.several {

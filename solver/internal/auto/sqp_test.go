@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/saddle/saddle/internal/testkit/known/mixed"
 	"github.com/saddle/saddle/internal/testkit/known/published"
 	"github.com/saddle/saddle/solver"
 )
@@ -27,6 +28,25 @@ func BenchmarkOutputQueries(b *testing.B) {
 				}
 			}
 			b.ReportMetric(math.Round(math.Exp(logs/runs)), "queries")
+		})
+	}
+}
+
+// BenchmarkListedQueries gives the gate the queries to 1% of the optimum, summed over some starts.
+func BenchmarkListedQueries(b *testing.B) {
+	for _, p := range mixed.Suite()[1:] {
+		b.Run(p.Name, func(b *testing.B) {
+			var queries int64
+			for range b.N {
+				queries = 0
+				for seed := range uint64(3) {
+					posed, o := p.Pose(seed)
+					o.Target = new(1.01 * p.Optimum)
+					res, _ := solve(b, posed, o)
+					queries += res.Queries
+				}
+			}
+			b.ReportMetric(float64(queries), "queries")
 		})
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
-	"github.com/saddle/saddle/solver/internal/run"
 )
 
 // This file breaks a symmetry. No straight move leaves a maximum that lies along a curved kink or
@@ -25,7 +24,7 @@ const (
 func (m checkPhase) nudge() (z []float64, err error) {
 	r := m.r
 	held := m.By == inBundle && m.Bundle.Kinked || m.By == inSQP && m.SQP.Held()
-	if !held || m.Nudged || m.Verdict != run.Converged && m.Verdict != run.Precision || r.X.Len() < 2 || r.X.Len() > mostNudged {
+	if !held || m.Nudged || !vouches(m.Verdict) || r.X.Len() < 2 || r.X.Len() > mostNudged {
 		return nil, nil
 	}
 	for i, at := range m.x() {
