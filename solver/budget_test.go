@@ -212,8 +212,8 @@ func TestNoResultIsFeasibleWhereARequirementWasSeenBroken(t *testing.T) {
 			return nil
 		},
 	}
-	for seed := range uint64(20) {
-		for _, budget := range []int64{200, 300, 1000} {
+	for _, seed := range []uint64{7, 11, 13} {
+		for budget := int64(100); budget < 400; budget += 7 {
 			clear(seen)
 			if res := mustSolve(t, p, solver.Options{Seed: seed, MaxQueries: budget}); res.Outputs[1].Worst < seen[[2]float64(res.X)]-1e-6 {
 				t.Errorf("seed %d, budget %d: reports %v, and has seen %v", seed, budget, res.Outputs[1].Worst, seen[[2]float64(res.X)])
@@ -234,5 +234,16 @@ func TestABudgetThatEndsInTheAuditKeepsTheAnswer(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// The start's screening is far from the top of the hill, so it looks better than any later point.
+func TestAnInterruptedRunDoesNotPreferAStartThatItHasNotClimbed(t *testing.T) {
+	p := solver.Problem{X0: []float64{2.5}, Y0: filled(3, 0), YSet: cube(3, 0, 1), F: func(x, y []float64, _ uint64) float64 {
+		return square(x[0]-1) + 10*math.Exp(-20*(square(y[0]-0.25)+square(y[1]-0.25)+square(y[2]-0.25)))
+	}}
+	whole := mustSolve(t, p, solver.Options{})
+	if res := cutAfter(t, whole.Queries-2, p, solver.Options{}); math.Abs(res.X[0]-1) > 1e-3 || math.Abs(res.Start.Value-12.25) > 0.01 {
+		t.Errorf("%v at %v, from %v", res.Value, res.X, res.Start.Value)
 	}
 }

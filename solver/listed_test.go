@@ -181,10 +181,20 @@ func TestListedValuesAreChecked(t *testing.T) {
 func TestEqualitiesDoNotLoseTheBestCombination(t *testing.T) {
 	suite := mixed.Suite()
 	p := suite[slices.IndexFunc(suite, func(p mixed.Problem) bool { return p.Name == "two equalities" })]
-	for seed := range someSeeds(40) {
+	for seed := range someSeeds(60) {
 		posed, o := p.Pose(seed)
 		if res := mustSolve(t, posed, o); !p.Solved(res.X) {
 			t.Errorf("seed %d: %s at %v", seed, res.Stop, res.X)
 		}
+	}
+}
+
+// The models know nothing of failures, and would keep proposing designs beyond the edge.
+func TestListedValuesKeepAwayFromFailures(t *testing.T) {
+	p := plain(func(x []float64) float64 { return x[0] + square(x[1]-40)/20 + 0*math.Sqrt(x[0]-50) }, 80, 10)
+	p.XVariables = []solver.Variable{integers(1, 100), integers(1, 100)}
+	res := mustSolve(t, p, solver.Options{})
+	if res.Value != 50 || res.Failures > 150 {
+		t.Errorf("%v after %d failures", res.Value, res.Failures)
 	}
 }

@@ -30,7 +30,7 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 	scalar.f = f.Watched(in.see)
 	in.Survey = &Survey{Varies: slices.Clone(s.Varies), Arched: slices.Clone(s.Arched), Compete: s.Compete, Centring: centring{Wait: max(s.Centring.Misses-1, 0), Misses: s.Centring.Misses}, terms: s.terms, scalar: &scalar}
 	for term, top := range c.Worst {
-		if c.Depth == archive.Climbed || c.Ascended {
+		if c.Depth == archive.Climbed {
 			in.climbed[term] = []Run{top}
 		}
 	}

@@ -26,8 +26,6 @@ type Candidate struct {
 	Infinite     *Run
 	Depth        Depth
 	Stationarity float64
-	// Ascended says that its worst run is where an ascent ended, whatever the depth.
-	Ascended bool
 }
 
 // See takes in a run at the candidate's x.

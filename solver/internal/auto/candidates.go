@@ -25,13 +25,13 @@ func (m *Shared) judge() archive.Judge {
 	}
 }
 
-// noteCandidate records what is known of the run's point, and returns its candidate or nil.
-func (m *Shared) noteCandidate(depth archive.Depth) *archive.Candidate {
+// noteCandidate records what is known of the run's point.
+func (m *Shared) noteCandidate(depth archive.Depth) {
 	r, all := m.r, &m.Candidates
 	atStart := slices.Equal(m.x(), r.X.Of(r.Start))
 	defer m.updateCandidates()
 	if !r.HasValue || !atStart && !m.compares() {
-		return nil
+		return
 	}
 	if atStart && all.Start == nil {
 		all.Start = &archive.Candidate{X: slices.Clone(m.x())}
@@ -45,7 +45,6 @@ func (m *Shared) noteCandidate(depth archive.Depth) *archive.Candidate {
 	}
 	c.Depth, c.Stationarity = max(c.Depth, depth), r.Stationarity
 	all.Prune(m.judge())
-	return c
 }
 
 // updateCandidates tells the candidates of the worse and the infinite cases that any phase has run there.

@@ -41,9 +41,6 @@ func (m descentPhase) judge(err error) (outcome, error) {
 		return outcome{}, err
 	}
 	r.Iterations++
-	if c := m.noteCandidate(archive.Tried); c != nil {
-		c.Ascended = true
-	}
 	inX := r.StationarityAt(d.Z, m.Diff.Gradient, r.X)
 	r.Stationarity = inX + float64(d.Lag(d.Gap)/2)
 	r.Rule.Record(r.Stationarity, kernels.Norm(m.Diff.Gradient))

@@ -145,7 +145,7 @@ func (m *auto) compareWithStart(stop run.Stop) {
 	switch {
 	case slices.Equal(start.X, m.x()):
 		found.Start = &result
-	case start.Depth > archive.Tried || start.Ascended || score.Compare(result) > 0: // a low value at one y says nothing
+	case start.Depth > archive.Tried || score.Compare(result) > 0: // a low value at one y says nothing
 		found.Start = &score
 	}
 }

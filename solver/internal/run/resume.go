@@ -13,7 +13,7 @@ import (
 // only by the code that wrote it, so a checkpoint of another revision resumes
 // from its last good point instead. The constant is the digest that
 // TestGoldenRevision computes: a change to the bits cannot leave it behind.
-const Revision = "3aea482f35176e11-5ac45a76"
+const Revision = "3aea482f35176e11-b3df882d"
 
 // Saving says where and how often a run is saved.
 type Saving struct {
