@@ -240,10 +240,10 @@ func TestABudgetThatEndsInTheAuditKeepsTheAnswer(t *testing.T) {
 // The start's screening is far from the top of the hill, so it looks better than any later point.
 func TestAnInterruptedRunDoesNotPreferAStartThatItHasNotClimbed(t *testing.T) {
 	p := solver.Problem{X0: []float64{2.5}, Y0: filled(3, 0), YSet: cube(3, 0, 1), F: func(x, y []float64, _ uint64) float64 {
-		return square(x[0]-1) + 10*math.Exp(-20*(square(y[0]-0.25)+square(y[1]-0.25)+square(y[2]-0.25)))
+		return square(x[0]-1) + 10*math.Exp(-20*(square(y[0]-0.15)+square(y[1]-0.15)+square(y[2]-0.15)))
 	}}
 	whole := mustSolve(t, p, solver.Options{})
-	if res := cutAfter(t, whole.Queries-2, p, solver.Options{}); math.Abs(res.X[0]-1) > 1e-3 || math.Abs(res.Start.Value-12.25) > 0.01 {
+	if res := cutAfter(t, whole.Queries-whole.Audit.Queries/2, p, solver.Options{}); math.Abs(res.X[0]-1) > 1e-3 || math.Abs(res.Start.Value-12.25) > 0.01 {
 		t.Errorf("%v at %v, from %v", res.Value, res.X, res.Start.Value)
 	}
 }

@@ -141,7 +141,7 @@ func (m *auto) answerFaults(out outcome, err error) (outcome, error) {
 	if errors.Is(err, stepper.ErrUnbounded) {
 		out, err = m.rescuer().runaway()
 	}
-	if err == nil && out.event == unfinished {
+	if err == nil && out.z == nil {
 		err = m.climbAtStart()
 	}
 	if m.foundInfinite(err) {

@@ -3,7 +3,6 @@ package auto
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/archive"
@@ -118,11 +117,11 @@ func (m *Shared) suspects() (cases []archive.Run) {
 	return cases
 }
 
-// climbAtStart finishes the search of a start that looks better than a point which has been searched deeper.
-func (m *Shared) climbAtStart() error {
-	start, all := m.Candidates.Start, m.Candidates.Later
-	climbed := slices.ContainsFunc(all, func(c *archive.Candidate) bool { return c.Depth == archive.Climbed })
-	if !climbed || start == nil || start.Infinite != nil || start.Depth != archive.Screened || m.Candidates.Best(m.judge()) != start {
+// climbAtStart finishes the search of a start that looks better than the run's point, at which y is climbed.
+func (m *auto) climbAtStart() error {
+	start, climbing := m.Candidates.Start, m.Phase == startingDescent || m.Phase == inDescent || m.Phase == inBundle || m.Phase == inSQP && !m.SQP.Modelling
+	if !climbing || start == nil || start.Infinite != nil || start.Depth != archive.Screened ||
+		m.judge().Of(start).Compare(archive.Score{Breach: m.r.Breach, Value: m.r.Value}) >= 0 {
 		return nil
 	}
 	m.useAll()
