@@ -49,15 +49,18 @@ func TestBadOutputsAreNamed(t *testing.T) {
 	saddle(t, "", solveLine(square, program, "--method", "zo-vrgda")...).want(t, exitMisuse, "--require needs --method auto")
 }
 
-// The page's own command is run, and its design is then simulated at every corner without the solver.
+// The resistors are continuous here. The design is then simulated at every corner without the solver.
 func TestTheAmplifierMeetsItsSpecsAtEveryCorner(t *testing.T) {
 	if _, err := exec.LookPath("ngspice"); err != nil || testing.Short() {
 		t.Skip("it needs ngspice, and starts that some hundred times")
 	}
-	_, line, _ := strings.Cut(contentOf(t, "../../docs/outputs.md"), "\nsaddle solve")
-	line, _, _ = strings.Cut(strings.NewReplacer("\\\n", "", "'", "", "examples/", "../../examples/").Replace(line), "```")
-	flags, command, _ := strings.Cut(line, " -- ")
-	r := solved(t, flags, strings.Fields(command))
+	const flags = `--x-names R1,R2,RC,RE,RF --x0 1e5,2.2e4,4.7e3,220,1e3 --x-log R1,R2,RC,RE,RF
+		--x-bounds 1e4:2e6,3e3:1e6,500:5e4,10:2e3,50:2e4
+		--y-names d1,d2,dC,dE,dF,BF,T,VCC --y0 0,0,0,0,0,400,27,12
+		--y-bounds -0.05:0.05,-0.05:0.05,-0.05:0.05,-0.05:0.05,-0.05:0.05,200:600,-40:85,11.4:12.6
+		--minimize power --require gain>=20 --require droop<=3 --require up>=2 --require down>=2 --require zin>=10000
+		--template ../../examples/amplifier/amplifier.cir`
+	r := solved(t, flags, []string{"ngspice", "-b", "amplifier.cir"})
 	// SciPy's SLSQP, given the corners, finds 5.60143.
 	if wantNear(t, "the power", []float64{*r.Value}, 1e-5, 5.60143); !r.Converged || !r.Feasible {
 		t.Fatalf("got %+v", r)
