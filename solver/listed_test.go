@@ -52,7 +52,7 @@ func TestASearchOfListedValuesEndsAndSaysWhatItHasShown(t *testing.T) {
 	if !res.Converged || res.X[0] != 4 || res.X[1] != 7 || math.Abs(res.X[2]-1.1) > 1e-6 || !res.Audit.Done || !res.Outputs[1].Binding || res.Start.Value < 46 {
 		t.Errorf("got %+v", res)
 	}
-	if !strings.Contains(res.Listed, "of 81; no step in one listed variable did better") {
+	if !strings.Contains(res.Listed, "among 81 combinations; no step in one listed variable is better") {
 		t.Errorf("it says %q", res.Listed)
 	}
 	if cut := mustSolve(t, stock(), solver.Options{MaxQueries: 30}); !strings.Contains(cut.Listed, "even one step") || cut.Audit.Done {
@@ -196,5 +196,35 @@ func TestListedValuesKeepAwayFromFailures(t *testing.T) {
 	res := mustSolve(t, p, solver.Options{})
 	if res.Value != 50 || res.Failures > 150 {
 		t.Errorf("%v after %d failures", res.Value, res.Failures)
+	}
+}
+
+// regulator has a voltage with small jumps, as a simulator leaves when it iterates to a tolerance.
+func regulator() solver.Problem {
+	return solver.Problem{
+		X0: []float64{5}, XVariables: []solver.Variable{integers(1, 9)}, Y0: filled(4, 0), YSet: cube(4, -1, 1),
+		Outputs: []string{"cost", "volts"}, Minimize: []string{"cost"}, Require: []solver.Requirement{solver.AtMost("volts", 5.4)},
+		Evaluate: func(x, y []float64, _ uint64, out []float64) error {
+			drive := 0.05*y[0] + 0.04*y[1] + 0.03*y[2] - 0.002*square(y[3]-0.4)
+			_, tooth := math.Modf(200 + 1000*drive + 37*y[3])
+			out[0], out[1] = square(x[0]-3), 5.1+drive+3e-4*tooth
+			return nil
+		},
+	}
+}
+
+func TestAnAuditDoesNotClimbEveryJumpOfARequirementWithRoom(t *testing.T) {
+	for seed := range someSeeds(3) {
+		res := mustSolve(t, regulator(), solver.Options{Seed: seed, MaxQueries: 1500})
+		if !res.Converged || res.X[0] != 3 || math.Abs(res.Outputs[1].Worst-5.22) > 1e-3 {
+			t.Errorf("seed %d: %s after %d queries, with %+v", seed, res.Stop, res.Queries, res.Outputs)
+		}
+	}
+}
+
+func TestASearchThatIsCutInItsAuditHasItsAnswer(t *testing.T) {
+	whole := mustSolve(t, regulator(), solver.Options{})
+	if res := mustSolve(t, regulator(), solver.Options{MaxQueries: whole.Queries - 5}); res.X[0] != 3 || res.Gaining {
+		t.Errorf("got %+v", res)
 	}
 }

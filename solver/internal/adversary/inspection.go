@@ -39,9 +39,7 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 
 // Learn takes in what an inspection has seen of the terms.
 func (s *Survey) Learn(in *Inspection) {
-
 	s.Varies, s.Arched, s.Compete, s.Centring = in.Varies, in.Arched, in.Compete, in.Centring
-
 }
 
 func (in *Inspection) see(p estimate.Point, reading estimate.Reading) {

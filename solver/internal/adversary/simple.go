@@ -41,12 +41,23 @@ func (s *Survey) Audit(known []Run, precision []Precision, share float64) (peaks
 		more, err = s.alone(Highest(slices.Concat(known, peaks), s.terms[term]), term, func(a *Adversary, start Case, slack float64) ([]Case, error) {
 			a.level().Fell(precision[term].Scale)
 			limit := s.terms[term].Of(Highest(known, s.terms[term]).Outputs) + cmp.Or(precision[term].Enough, math.Inf(1))
-			return s.auditFully(a, known[0].X, start, Goal{Gap: max(slack, precision[term].Gap) / 2, Limit: limit}, share, &found)
+			gap := max(slack, s.eased(precision[term], term, start.Value).Gap)
+			return s.auditFully(a, known[0].X, start, Goal{Gap: gap / 2, Limit: limit}, share, &found)
 		})
 		peaks = append(peaks, more...)
 	}
 	found.Failed, found.Queries = s.Failed, max(s.scalar.f.Queries()-began, int64(s.scalar.problem.Scenarios))
 	return peaks, found, err
+}
+
+// eased returns how well a term is wanted whose worst value so far is given. A simulator that iterates to a tolerance
+// leaves small jumps in its outputs, and a requirement with room need not have each of them climbed.
+func (s *Survey) eased(p Precision, term int, worst float64) Precision {
+	const ofRoom, ofBound = 0.01, 1e-4
+	if t := s.terms[term]; !t.Objective {
+		p.Gap = max(p.Gap, min(-ofRoom*worst, ofBound*math.Abs(t.Bound)))
+	}
+	return p
 }
 
 // auditFully challenges one term's worst case until none is worse, or one passes the limit. It adds its work to the findings.
@@ -94,7 +105,7 @@ func (s *Survey) auditSimple(known []Run, precision []Precision) (peaks []Run, h
 			var top Run
 			top, err = s.Climb(Highest(slices.Concat(known, peaks), t), term, precision[term], true)
 			if peaks = append(peaks, top); err == nil {
-				isHard[term], err = s.onRidge(top, term, precision[term])
+				isHard[term], err = s.onRidge(top, term, s.eased(precision[term], term, t.Of(top.Outputs)))
 			}
 		}
 		if isHard[term] {

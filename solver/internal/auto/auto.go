@@ -156,7 +156,7 @@ func (m *auto) remember(out outcome, err error) {
 		m.Candidates.Later = nil // their screenings may have missed what the audit has found
 	}
 	m.noteCandidate(m.depth(err))
-	if err == nil && m.r.HasValue {
+	if m.r.HasValue && (err == nil || m.Phase == inListed) { // there, one step can be a whole audit
 		m.Trend.note(m.r.Value, m.r.Breach, m.f.Queries())
 	}
 }

@@ -48,12 +48,12 @@ func (s *Search) beginRefining(d *Design, to stage) error {
 const (
 	// Before the audit, a combination is refined until it promises under this share of its value.
 	roughShare = 1e-4
+	// It is given up once so many promises would not take it to the record, after more steps than firstSteps.
+	hopelessGains, firstSteps = 10, 2
 	// Models may leave a breach of this size where differences find none.
 	slightBreach = 1e-3
 	// An equality is met from either side, and the last digits must not decide between combinations.
 	equalityLeeway = 100
-	// It is given up once so many promises would not take it to the record, after more steps than firstSteps.
-	hopelessGains, firstSteps = 10, 2
 )
 
 // refine takes a step of the SQP.

@@ -44,10 +44,10 @@ func (s *Search) Shown() string {
 	if all >= 1e6 {
 		count = fmt.Sprintf("%.2g", all)
 	}
-	text := fmt.Sprintf("the best of %d combinations tried%s, of %s; ", len(s.Done), local, count)
+	text := fmt.Sprintf("the best of %d tried%s, among %s combinations; ", len(s.Done), local, count)
 	untried := func(x []float64) bool { return !s.Done[s.space.key(x)] }
 	if s.lowest() != s.Best() || slices.ContainsFunc(s.space.neighbours(s.Best().X), untried) {
 		return text + "even one step in one listed variable may be better"
 	}
-	return text + "no step in one listed variable did better, but a design further off may be"
+	return text + "no step in one listed variable is better, but a design further off may be"
 }

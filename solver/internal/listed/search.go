@@ -108,6 +108,9 @@ func (s *Search) step(target func(archive.Score) bool) error {
 			return err
 		}
 	}
+	if !s.Searched(d) { // so that it is the answer of a run that is cut in the audit
+		return s.deepen(d, searched)
+	}
 	if d.Stage < audited {
 		return s.deepen(d, audited)
 	}
