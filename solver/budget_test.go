@@ -247,3 +247,16 @@ func TestAnInterruptedRunDoesNotPreferAStartThatItHasNotClimbed(t *testing.T) {
 		t.Errorf("%v at %v, from %v", res.Value, res.X, res.Start.Value)
 	}
 }
+
+func TestABudgetIsOfUseWhereYHasNoBounds(t *testing.T) {
+	p := solver.Problem{X0: []float64{-3, 4}, Y0: filled(2, 0), F: func(x, y []float64, _ uint64) float64 {
+		return math.Cosh(x[0]) + math.Cosh(x[1]) + (x[0]+1-y[0])*(y[0]-1) + (x[1]+1-y[1])*(y[1]-1)
+	}}
+	for budget := int64(150); budget <= 300; budget += 10 {
+		res := mustSolve(t, p, solver.Options{MaxQueries: budget})
+		truth := p.F(res.X, []float64{1 + res.X[0]/2, 1 + res.X[1]/2}, 0)
+		if truth > 4 || math.Abs(res.Value-truth) > 1e-3 { // it falls from 43.6 to 2
+			t.Errorf("budget %d: the value is %v, reported as %v", budget, truth, res.Value)
+		}
+	}
+}

@@ -140,11 +140,8 @@ func TestPromisedSolveCheckpoint(t *testing.T) {
 	program := promisedProgram(t)
 	reportOf := func(path string) string { return strings.TrimSuffix(path, ".ckpt") + ".json" }
 	record := func(path string) {
-		// The budget ends with an iteration, so that the report shows the stored point.
-		var cut outcome
-		for budget := 1; budget == 1 || parseSolved(t, cut.stdout).Iterations < 2; budget++ {
-			cut = saddle(t, "", solveLine(flags, program, "--checkpoint", path, "--max-queries", fmt.Sprint(budget))...).want(t, exitResult)
-		}
+		const budget = "700" // ends after the last step, so that the report shows the stored point
+		cut := saddle(t, "", solveLine(flags, program, "--checkpoint", path, "--max-queries", budget)...).want(t, exitResult)
 		promise.Write(t, reportOf(path), []byte(cut.stdout))
 	}
 	for _, path := range promise.Records(t, "solve.ckpt", record) {

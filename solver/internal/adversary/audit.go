@@ -30,6 +30,10 @@ const (
 
 // Screen looks briefly for a case worse than the top one.
 func (a *Adversary) Screen(x []float64, top Case, slack float64) (Findings, error) {
+	return a.screen(x, top, slack, screeningPoints, screeningClimbs)
+}
+
+func (a *Adversary) screen(x []float64, top Case, slack float64, points, climbs int) (Findings, error) {
 	s := a.begin(x, []Case{top}, slack)
 	s.ration(screeningShare)
 	if a.problem.Scenarios > 0 {
@@ -40,7 +44,7 @@ func (a *Adversary) Screen(x []float64, top Case, slack float64) (Findings, erro
 	if !a.searchesY() {
 		return s.end(nil)
 	}
-	return s.end(s.alongLines(top, screeningPoints, screeningClimbs))
+	return s.end(s.alongLines(top, points, climbs))
 }
 
 // Audit searches the whole set, and goes on while new maxima keep turning up. The

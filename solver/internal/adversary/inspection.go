@@ -28,7 +28,7 @@ func (s *Survey) Inspect(c *archive.Candidate, f *objective.Func, precision []Pr
 	in := &Inspection{candidate: c, precision: precision, seen: slices.Clone(c.Worst), climbed: make([][]Run, len(s.terms))}
 	scalar := *s.scalar
 	scalar.f = f.Watched(in.see)
-	in.Survey = &Survey{Varies: slices.Clone(s.Varies), Arched: slices.Clone(s.Arched), Compete: s.Compete, Centring: centring{Wait: max(s.Centring.Misses-1, 0), Misses: s.Centring.Misses}, terms: s.terms, scalar: &scalar}
+	in.Survey = &Survey{Varies: slices.Clone(s.Varies), Arched: slices.Clone(s.Arched), Compete: s.Compete, Centring: centring{Wait: max(s.Centring.Misses-1, 0), Misses: s.Centring.Misses}, terms: s.terms, scalar: &scalar, brief: true}
 	for term, top := range c.Worst {
 		if c.Depth == archive.Climbed {
 			in.climbed[term] = []Run{top}

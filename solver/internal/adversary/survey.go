@@ -35,6 +35,8 @@ type Survey struct {
 	terms []problem.Term
 	// scalar is the adversary of f itself, whose problem and random bits it shares.
 	scalar *Adversary
+	// brief marks the survey of an [Inspection], whose screening must fit the end of a budget.
+	brief bool
 }
 
 // NewSurvey returns the survey of some terms of a's f.
@@ -238,7 +240,11 @@ func (s *Survey) screenEachTerm(base Run) (peaks []Run, err error) {
 			if err != nil {
 				return nil, err
 			}
-			found, err := a.Screen(base.X, ends[0], slack)
+			points, climbs := screeningPoints, screeningClimbs
+			if s.brief {
+				points, climbs = leastOnLine, 1
+			}
+			found, err := a.screen(base.X, ends[0], slack, points, climbs)
 			return append(ends, found.Worse...), err
 		})
 		if peaks = append(peaks, found...); err != nil {
