@@ -109,7 +109,7 @@ func (c *newtonClimb) rise(r Run) float64 { return c.term.Of(r.Outputs) - c.term
 // shifted returns y with a coordinate moved by a share of its range, within the bounds.
 func (c *newtonClimb) shifted(y []float64, i int, share float64) []float64 {
 	lo, hi := c.bounds.Bounds(i)
-	return moved(y, i, min(max(y[i]+float64(share*(hi-lo)), lo), hi))
+	return convex.Moved(y, i, min(max(y[i]+float64(share*(hi-lo)), lo), hi))
 }
 
 // stencil returns the free coordinates, and two points for each; then one for each pair of them, and one inward of each bound.
@@ -133,7 +133,7 @@ func (c *newtonClimb) stencil() (free []int, ys [][]float64) {
 	}
 	for a := 0; a < len(free) && len(free) <= mostCoupled; a++ {
 		for b := range a {
-			ys = append(ys, moved(ys[2*a], free[b], ys[2*b][free[b]]))
+			ys = append(ys, convex.Moved(ys[2*a], free[b], ys[2*b][free[b]]))
 		}
 	}
 	return free, append(ys, inward...)

@@ -78,7 +78,7 @@ func (s *Survey) screenLines(base Run) (peaks []Run, compete bool, err error) {
 		}
 		for _, at := range append(places, hi) {
 			if at != here {
-				ys = append(ys, moved(base.Y, i, at))
+				ys = append(ys, convex.Moved(base.Y, i, at))
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/dense"
 )
 
@@ -121,7 +122,7 @@ func (p *surrogate) peak(term int, u []float64) (top []float64, value float64) {
 		before := value
 		for i := range top {
 			for _, way := range []float64{stride, -stride} {
-				if next := moved(top, i, min(max(top[i]+way, -1), 1)); next[i] != top[i] {
+				if next := convex.Moved(top, i, min(max(top[i]+way, -1), 1)); next[i] != top[i] {
 					if v := p.at(term, next); v > value {
 						top, value = next, v
 					}

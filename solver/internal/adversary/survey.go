@@ -195,12 +195,6 @@ func (s *Survey) Screen(base Run) (peaks []Run, err error) {
 	return peaks, nil
 }
 
-func moved(y []float64, coordinate int, to float64) []float64 {
-	y = slices.Clone(y)
-	y[coordinate] = to
-	return y
-}
-
 // alone has a search made by an adversary of one term, from a run. It returns the runs of the cases that it gives.
 func (s *Survey) alone(from Run, term int, search func(a *Adversary, start Case, slack float64) ([]Case, error)) ([]Run, error) {
 	f := s.scalar.f.Term(s.terms[term])

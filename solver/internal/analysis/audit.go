@@ -7,6 +7,7 @@ import (
 
 	"github.com/saddle/saddle/solver/internal/adversary"
 	"github.com/saddle/saddle/solver/internal/bundle"
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/differences"
 	"github.com/saddle/saddle/solver/internal/estimate"
 	"github.com/saddle/saddle/solver/internal/problem"
@@ -200,7 +201,7 @@ func (s *survey) scan(k int) error {
 		coordinates = append(coordinates, i)
 		for point := range scanPoints {
 			at := between(box.Lo[i], box.Hi[i], (float64(point)+0.5)/scanPoints)
-			runs = append(runs, s.a.at(moved(from.Y, i, at), int(from.Sample)))
+			runs = append(runs, s.a.at(convex.Moved(from.Y, i, at), int(from.Sample)))
 		}
 	}
 	if err := s.a.read(runs); err != nil {

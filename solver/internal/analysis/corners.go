@@ -155,7 +155,7 @@ func (c *corners) take(probes []probe, runs []Run) {
 		case p.coordinate != none:
 			i := p.coordinate
 			for _, along := range []float64{p.base[i], c.box.Lo[i], c.box.Hi[i]} {
-				if at := c.find(moved(p.y, i, along)); at != none {
+				if at := c.find(convex.Moved(p.y, i, along)); at != none {
 					c.learn(c.Runs[at], runs[k], i)
 				}
 			}

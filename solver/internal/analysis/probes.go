@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle/saddle/kernels"
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // This file has the points that each stage of the search of corners runs.
@@ -22,16 +23,10 @@ func (c *corners) roomySide(y []float64, i int) float64 {
 	return math.Copysign(1, (c.box.Hi[i]-y[i])-(y[i]-c.box.Lo[i]))
 }
 
-func moved(y []float64, i int, to float64) []float64 {
-	y = slices.Clone(y)
-	y[i] = to
-	return y
-}
-
 // move appends the probe that takes a coordinate of y to a value, if it is not there.
 func (c *corners) move(probes []probe, y []float64, i int, to float64) []probe {
 	if y[i] != to {
-		probes = append(probes, probe{moved(y, i, to), y, i, none})
+		probes = append(probes, probe{convex.Moved(y, i, to), y, i, none})
 	}
 	return probes
 }
@@ -205,7 +200,7 @@ func (c *corners) credit(open []int) (probes []probe) {
 func (c *corners) actsOnlyJointly(term int) bool {
 	nominal := c.Runs[0]
 	for i, to := range c.best(term).Y {
-		if at := c.find(moved(nominal.Y, i, to)); at > 0 && valueOf(c.terms[term], c.Runs[at]) == valueOf(c.terms[term], nominal) {
+		if at := c.find(convex.Moved(nominal.Y, i, to)); at > 0 && valueOf(c.terms[term], c.Runs[at]) == valueOf(c.terms[term], nominal) {
 			return true
 		}
 	}

@@ -3,6 +3,8 @@ package analysis
 import (
 	"math"
 	"slices"
+
+	"github.com/saddle/saddle/solver/internal/convex"
 )
 
 // This file says how much each coordinate has to do with a worst case.
@@ -28,7 +30,7 @@ func (a *Analysis) Reported(output int) int {
 // crossings returns, for a coordinate, the nominal y with it at its worst, and the worst y with it at nominal.
 func (a *Analysis) crossings(term int, worst []float64, i int) (in, out []float64) {
 	nominal := a.Nominal(term).Y
-	in, out = moved(nominal, i, worst[i]), moved(worst, i, nominal[i])
+	in, out = convex.Moved(nominal, i, worst[i]), convex.Moved(worst, i, nominal[i])
 	if set := a.r.Y.Set; set != nil {
 		set.Project(in)
 		set.Project(out)
@@ -121,7 +123,7 @@ func (a *Analysis) Ends(term int) (lower, upper []float64) {
 	nominal, box := a.Nominal(term), a.box()
 	c := a.Corners[nominal.Sample]
 	output := func(i int, to float64) float64 {
-		if at := c.find(moved(nominal.Y, i, to)); at != none && !c.Runs[at].Failed() {
+		if at := c.find(convex.Moved(nominal.Y, i, to)); at != none && !c.Runs[at].Failed() {
 			return c.Runs[at].Outputs[a.c.Goal.Terms[term].Output]
 		}
 		return math.NaN()

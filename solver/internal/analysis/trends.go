@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle/saddle/solver/internal/convex"
 	"github.com/saddle/saddle/solver/internal/problem"
 )
 
@@ -117,7 +118,7 @@ func (c *corners) measureSwings(axes []Run) {
 func (c *corners) sags(term, i int) bool {
 	nominal, t := c.Runs[0], c.terms[term]
 	rise := func(to float64) float64 {
-		by, _ := change(t, nominal, c.Runs[c.find(moved(nominal.Y, i, to))], 0)
+		by, _ := change(t, nominal, c.Runs[c.find(convex.Moved(nominal.Y, i, to))], 0)
 		return by
 	}
 	lo, hi := c.box.Bounds(i)

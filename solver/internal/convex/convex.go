@@ -228,3 +228,10 @@ func Midpoint(a, b []float64) []float64 {
 	kernels.Scale(0.5, middle)
 	return middle
 }
+
+// Moved returns a copy of a point with one coordinate set to a value.
+func Moved(point []float64, coordinate int, to float64) []float64 {
+	point = slices.Clone(point)
+	point[coordinate] = to
+	return point
+}
