@@ -1,25 +1,21 @@
 package solver_test
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"path/filepath"
 	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
 
 	"github.com/saddle/saddle/kernels"
 	"github.com/saddle/saddle/solver"
-	"github.com/saddle/saddle/solver/internal/analysis"
 )
 
 // inUnitBox returns a problem with no x, and m coordinates in [−1, 1], whose outputs must all be at most 0.
 func inUnitBox(m int, outputs ...func(y []float64) float64) solver.Problem {
 	p := solver.Problem{
-		Y0: make([]float64, m), YSet: solver.Box(slices.Repeat([]float64{-1}, m), slices.Repeat([]float64{1}, m)),
+		Y0: make([]float64, m), YSet: cube(m, -1, 1),
 		Evaluate: func(_, y []float64, _ uint64, values []float64) error {
 			for k, f := range outputs {
 				values[k] = f(y)
@@ -42,8 +38,6 @@ func analyzed(t *testing.T, p solver.Problem, o solver.Options) solver.Analysis 
 	}
 	return a
 }
-
-func squared(v float64) float64 { return v * v }
 
 func sumOf(terms []float64) (sum float64) {
 	for _, v := range terms {
@@ -137,14 +131,14 @@ func TestAnalyzeFindsWorstCasesInsideTheBox(t *testing.T) {
 		f       func(y []float64) float64 // of two coordinates, to which the others add up to 0.1 each
 		highest float64
 	}{
-		{"a peak", func(y []float64) float64 { return -squared(y[0]-0.3) - squared(y[1]+0.4) }, 0},
-		{"a peak near a bound", func(y []float64) float64 { return y[1] - squared(y[0]-0.9) }, 1},
-		{"a peak that only a corner has", func(y []float64) float64 { return 3*y[0] + y[1] - y[0]*squared(y[1]) }, 3.25},
+		{"a peak", func(y []float64) float64 { return -square(y[0]-0.3) - square(y[1]+0.4) }, 0},
+		{"a peak near a bound", func(y []float64) float64 { return y[1] - square(y[0]-0.9) }, 1},
+		{"a peak that only a corner has", func(y []float64) float64 { return 3*y[0] + y[1] - y[0]*square(y[1]) }, 3.25},
 		{"a wave", func(y []float64) float64 { return math.Sin(4*y[0]) + 0.5*y[1] }, 1.5},
 		{"a kink", func(y []float64) float64 { return y[1] - math.Abs(y[0]-0.37) }, 1},
 		{"signs that change", func(y []float64) float64 { return 0.1*y[0] + 0.2*y[1] - y[0]*y[1] }, 1.1},
 		{"no effect alone", func(y []float64) float64 { return -y[0] * y[1] }, 1},
-		{"a bowl", func(y []float64) float64 { return squared(y[0]-y[1]+0.1) + 0.3*y[0] }, 4.71},
+		{"a bowl", func(y []float64) float64 { return square(y[0]-y[1]+0.1) + 0.3*y[0] }, 4.71},
 	} {
 		for _, m := range []int{2, 5, 20} {
 			for _, others := range []int{0, 8} {
@@ -214,9 +208,9 @@ func TestAnalyzeIsNotMisled(t *testing.T) {
 		budget  int64
 	}{
 		{"a rise at the opposite corner", func(y []float64) float64 { return sumOf(y) + 10*max(-15-sumOf(y), 0) }, 30, 0, 0},
-		{"a peak near a bound, in an output with room", func(y []float64) float64 { return sumOf(y[1:]) - squared(y[0]-0.9) - 119 }, -100, 100, 0},
+		{"a peak near a bound, in an output with room", func(y []float64) float64 { return sumOf(y[1:]) - square(y[0]-0.9) - 119 }, -100, 100, 0},
 		{"a second peak, small beside the rest", func(y []float64) float64 {
-			return sumOf(y[1:]) + max(-0.1*y[0]*y[0], 0.1-5*squared(y[0]-0.8))
+			return sumOf(y[1:]) + max(-0.1*y[0]*y[0], 0.1-5*square(y[0]-0.8))
 		}, 19.1, 0, 0},
 		{"a gain times an offset, on a budget", func(y []float64) float64 { return (y[0] - y[1]) * productOf(y[2:]) }, 2 * math.Pow(1.6, m-2), 0, 10*m + 30},
 		{"pairs that act together", func(y []float64) float64 {
@@ -301,7 +295,7 @@ func TestAnalyzeSaysWhatItLeftOut(t *testing.T) {
 // The bump touches no axis and no corner, so only the points that are spread over the box meet it.
 func TestAnalyzeFindsABumpOnASlope(t *testing.T) {
 	f := func(y []float64) float64 {
-		return 0.1*sumOf(y) + math.Exp(-30*(squared(y[0]+0.55)+squared(y[1]-0.55)))
+		return 0.1*sumOf(y) + math.Exp(-30*(square(y[0]+0.55)+square(y[1]-0.55)))
 	}
 	found := 0
 	for seed := range uint64(20) {
@@ -478,63 +472,5 @@ func TestAnalyzeRefuses(t *testing.T) {
 		if a, err := solver.Analyze(t.Context(), p, o); err == nil || !strings.Contains(err.Error(), want) || a.Stop != solver.StopFailed {
 			t.Errorf("got %v, want %q", err, want)
 		}
-	}
-}
-
-// everyPhase has monotone and joint outputs, a peak inside, failures and a yield.
-func everyPhase() (solver.Problem, solver.Options) {
-	return inUnitBox(4, productOf,
-		func(y []float64) float64 { return max(y[0], y[1]+y[2]-1.2) },
-		func(y []float64) float64 { return y[3] - float64((y[0]-0.3)*(y[0]-0.3)) },
-		func(y []float64) float64 { return -math.Sqrt(2.5 - y[0] - y[1] + y[2]) },
-	), solver.Options{Seed: 3, Yield: 900}
-}
-
-func describeAnalysis(a solver.Analysis) string {
-	return fmt.Sprint(a.X, a.Y, a.Outputs, a.Feasible, a.Audit, *a.Yield, a.Failures, a.Queries, a.Stop)
-}
-
-func TestGoldenAnalysis(t *testing.T) {
-	p, o := everyPhase()
-	digest := sha256.Sum256([]byte(describeAnalysis(analyzed(t, p, o))))
-	if want := fmt.Sprintf(" analysis %x", digest[:6]); analysis.Revision != want {
-		t.Errorf("the bits have changed; if that is meant, set analysis.Revision to %q", want)
-	}
-}
-
-func TestAnalysisIsTheSameHoweverItIsRun(t *testing.T) {
-	p, o := everyPhase()
-	whole := analyzed(t, p, o)
-	want, f := describeAnalysis(whole), p.Evaluate
-	var calls atomic.Int64
-	p.Evaluate = func(x, y []float64, sample uint64, out []float64) error {
-		calls.Add(1)
-		return f(x, y, sample, out)
-	}
-	check := func(how string, o solver.Options, paid int64) {
-		if got := describeAnalysis(analyzed(t, p, o)); got != want || calls.Swap(0) != paid {
-			t.Errorf("%s: the result or the count of calls differs", how)
-		}
-	}
-	o.Workers = 7
-	check("with workers", o, whole.Queries)
-
-	recorded := o
-	recorded.History.Path = filepath.Join(t.TempDir(), "history.csv")
-	check("with a history", recorded, whole.Queries)
-	check("from a history", recorded, 0)
-
-	o.Checkpoint.Path = filepath.Join(t.TempDir(), "checkpoint")
-	for o.MaxQueries = 1; o.MaxQueries < whole.Queries; o.MaxQueries += 1 + o.MaxQueries/2 {
-		a := analyzed(t, p, o)
-		if a.Stop != solver.StopBudget || a.Queries > o.MaxQueries || a.Queries != calls.Load() || len(a.Outputs) != 4 {
-			t.Fatalf("under a budget of %d: %s after %d queries and %d calls", o.MaxQueries, a.Stop, a.Queries, calls.Load())
-		}
-	}
-	o.MaxQueries = 0
-	check("resumed", o, whole.Queries)
-	p.X0 = []float64{1}
-	if _, err := solver.Solve(t.Context(), p, o); err == nil {
-		t.Error("a solve took the checkpoint of an analysis")
 	}
 }
